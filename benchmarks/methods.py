@@ -6,7 +6,7 @@ import time
 import harness
 
 import netdecomp as nd
-from netdecomp.methods import METHODS, RANDOMIZED_METHODS, RUNNERS
+from netdecomp.methods import METHODS, RANDOMIZED_METHODS, lookup
 
 GRAPHS = (
     *("USpowerGrid.net", "as20000102.txt", "wiki-Vote.txt.gz", "hep-th.graph"),
@@ -46,7 +46,9 @@ def quality(graphs):
 
 
 def rounds(G):
-    settings = [(method, {}) for method in RUNNERS["congest"]]
+    settings = [
+        (method, {}) for method in METHODS if "congest" in lookup("decompose", method).runners
+    ]
     for method, options in [*settings, ("ggr", {"max_radius": 4})]:
         results = [d for d, _ in runs(G, method, engine="congest", **options)]
         d = sorted(results, key=lambda d: d.stats["rounds"])[len(results) // 2]

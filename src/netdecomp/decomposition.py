@@ -4,33 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from ._checks import choice, integer
-from ._threads import thread_count
-from ._types import Bools
-from .convert import as_graph
+from . import engines
+from ._runtime.checks import choice
+from ._runtime.progress import Progress, reporting
+from ._runtime.types import Bools
+from .engines.request import Outcome, Request
 from .errors import InputError
 from .graph import Graph
-from .identifiers import check_identifiers
-from .methods import ENGINES, METHODS, RANDOMIZED_METHODS, RUNNERS
-from .progress import Progress, reporting
-from .request import Outcome, Request
+from .methods import ENGINES, CarvingMethod, DecompositionMethod, Engine, lookup
 from .result import Carving, Decomposition
-from .schedule import CARVING_METHODS, Patience, check_patience
+from .theory.bounds import Options
+from .theory.schedule import CARVING_METHODS, Patience
 
 
 def decompose(
     G: Any,
-    method: str = "ggr",
+    method: DecompositionMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     power: int = 1,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
-    engine: str = "array",
+    engine: Engine = "array",
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -82,32 +80,19 @@ def decompose(
     >>> d.num_colors, d.num_clusters
     (2, 7)
     """
-    module, function = _runner(method, engine)
-    if method not in CARVING_METHODS and (patience is not None or max_radius is not None):
-        raise InputError(
-            f"method {method!r} takes neither patience nor max_radius;"
-            f" those belong to {', '.join(CARVING_METHODS)}"
-        )
-    power = integer("power", power, least=1)
-    if power > 1 and engine != "array":
-        raise InputError(f"power={power} needs engine 'array', not {engine!r}")
-    if bandwidth is not None and engine != "congest":
-        raise InputError(f"bandwidth needs engine 'congest', not {engine!r}")
-    seed = 0 if seed is None else integer("seed", seed, least=0)
-    request = replace(
-        _request(G, method, patience, max_radius, ids, threads),
-        power=power,
-        seed=seed if method in RANDOMIZED_METHODS else None,
-        bandwidth=None if bandwidth is None else integer("bandwidth", bandwidth, least=1),
+    row = lookup("decompose", method)
+    name = row.engine(choice("engine", engine, ENGINES))
+    options = row.checked(
+        name, patience=patience, max_radius=max_radius, power=power, seed=seed, bandwidth=bandwidth
     )
+    request = Request.of(G, options, ids, threads)
     graph = request.graph
-    run = getattr(import_module(module, __package__), function)
     with reporting(progress) as report:
-        outcome: Outcome = run(replace(request, progress=report))
+        outcome: Outcome = row.runners[name](replace(request, progress=report))
     return Decomposition(
         labels=graph.labels,
         fingerprint=graph.fingerprint,
-        params=_params(request, engine),
+        params=_params(options, request, name),
         stats=outcome.stats,
         color=outcome.color,
         cluster=outcome.cluster,
@@ -119,7 +104,7 @@ def decompose(
 def carve(
     G: Any,
     living: Iterable[Any] | None = None,
-    method: str = "ggr",
+    method: CarvingMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
@@ -149,34 +134,22 @@ def carve(
     >>> nd.carve([(0, 1), (1, 2), (2, 3), (3, 4)], living=[0, 1, 3, 4]).cluster.tolist()
     [0, 0, -1, 1, 1]
     """
-    from . import carving
-
-    choice("method", method, CARVING_METHODS)
-    request = _request(G, method, patience, max_radius, ids, threads)
+    row = lookup("decompose", method, CARVING_METHODS)
+    options = row.checked(patience=patience, max_radius=max_radius)
+    request = Request.of(G, options, ids, threads)
     graph, alive = request.graph, _living_mask(request.graph, living)
     with reporting(progress) as report:
-        outcome = carving.carve(replace(request, progress=report), alive)
+        outcome = engines.carving.carve(replace(request, progress=report), alive)
     return Carving(
         labels=graph.labels,
         fingerprint=graph.fingerprint,
-        params=_params(request, "array"),
+        params=_params(options, request, "array"),
         stats=outcome.stats,
         living=alive,
         cluster=outcome.cluster,
         trees=outcome.trees,
         radius=outcome.radius,
     )
-
-
-def _request(
-    G: Any, method: str, patience: object, max_radius: int | None, ids: Any, threads: int | None
-) -> Request:
-    if max_radius is not None:
-        max_radius = integer("max_radius", max_radius, least=1)
-    patience, threads = check_patience(patience, max_radius), thread_count(threads)
-    graph = as_graph(G)
-    identifiers = check_identifiers(graph, ids)
-    return Request(graph, identifiers, method, patience, max_radius, threads=threads)
 
 
 def _living_mask(graph: Graph, living: Any) -> Bools:
@@ -194,21 +167,13 @@ def _living_mask(graph: Graph, living: Any) -> Bools:
     return mask
 
 
-def _params(request: Request, engine: str) -> dict[str, Any]:
+def _params(options: Options, request: Request, engine: str) -> dict[str, Any]:
     return {
-        "method": request.method,
+        "method": options.method,
         "engine": engine,
-        "patience": request.patience if request.method in CARVING_METHODS else None,
-        "max_radius": request.max_radius,
-        "power": request.power,
-        "seed": request.seed,
+        "patience": options.patience,
+        "max_radius": options.max_radius,
+        "power": options.power,
+        "seed": options.seed,
         "id_bits": request.ids.bits,
     }
-
-
-def _runner(method: str, engine: str) -> tuple[str, str]:
-    runners = RUNNERS[choice("engine", engine, ENGINES)]
-    if choice("method", method, METHODS) not in runners:
-        existing = "; ".join(f"{name}: {', '.join(RUNNERS[name])}" for name in ENGINES)
-        raise InputError(f"engine {engine!r} has no method {method!r}. There are {existing}")
-    return runners[method]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._checks import integer
+from ._runtime.checks import integer
 from .graph import Graph, trusted
 
 

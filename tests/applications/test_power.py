@@ -12,8 +12,9 @@ from naive_balanced import NaiveBalancedCarving, naive_balanced_decompose
 
 import netdecomp as nd
 from netdecomp import generators
-from netdecomp.carving import power_cliques, power_trail
-from netdecomp.schedule import CARVING_METHODS
+from netdecomp.engines.power import cliques as power_cliques
+from netdecomp.engines.power import trail as power_trail
+from netdecomp.theory.schedule import CARVING_METHODS
 
 
 def assert_sound(graph, d, power):

@@ -8,8 +8,9 @@ import pytest
 from examples import degenerate_graphs, seeded_graph, seeded_ids
 
 import netdecomp as nd
-from netdecomp import generators, shifts
-from netdecomp.identifiers import check_identifiers
+from netdecomp import generators
+from netdecomp.engines import shifts
+from netdecomp.graph.identifiers import check_identifiers
 
 BASELINES = ("linial-saks", "elkin-neiman", "sequential")
 

@@ -5,8 +5,8 @@ from examples import degenerate_graphs, seeded_graph, seeded_ids
 from naive import as_naive
 
 import netdecomp as nd
-from netdecomp.bounds import elkin_neiman_cap, linial_saks_cap
 from netdecomp.methods import RANDOMIZED_METHODS
+from netdecomp.theory.bounds import elkin_neiman_cap, linial_saks_cap
 
 pytestmark = pytest.mark.parametrize("method", RANDOMIZED_METHODS)
 

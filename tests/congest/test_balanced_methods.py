@@ -16,7 +16,7 @@ from shared_files import shared
 
 import netdecomp as nd
 from netdecomp import generators
-from netdecomp.carving import balancing
+from netdecomp.engines.carving import balancing
 
 each_method = pytest.mark.parametrize("method", ["ggr-balanced", "rg-balanced"])
 

@@ -15,7 +15,7 @@ import netdecomp as nd
 from netdecomp import congest, generators
 from netdecomp.cli import main
 from netdecomp.protocols import carve, carving_rounds, join_cluster
-from netdecomp.schedule import CARVING_METHODS, Schedule
+from netdecomp.theory.schedule import CARVING_METHODS, Schedule
 
 VECTORS = vectors()
 

@@ -10,7 +10,7 @@ from naive import NaiveCarving
 
 from netdecomp import congest
 from netdecomp.protocols import grow_cells, join_cluster
-from netdecomp.schedule import CARVING_METHODS, Schedule
+from netdecomp.theory.schedule import CARVING_METHODS, Schedule
 
 
 def cell_problem(seed):

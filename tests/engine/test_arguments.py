@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse
 
 import netdecomp as nd
-from netdecomp._threads import Workers
+from netdecomp._runtime.threads import Workers
 
 PATH = nx.path_graph(4)
 

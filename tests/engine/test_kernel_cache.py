@@ -11,7 +11,7 @@ import pytest
 import netdecomp
 
 OUTER = """
-from ._jit import kernel
+from ._runtime.jit import kernel
 from .inner import answer
 
 @kernel
@@ -19,7 +19,7 @@ def ask():
     return answer()
 """
 INNER = """
-from ._jit import subkernel
+from ._runtime.jit import subkernel
 
 @subkernel
 def answer():

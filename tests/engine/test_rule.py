@@ -10,12 +10,12 @@ from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from naive import NaiveCarving, as_naive, naive_decompose
 
 import netdecomp as nd
-from netdecomp.carving import ball_carving, engine
-from netdecomp.carving.snapshot import snapshot
-from netdecomp.carving.state import CHUNK
-from netdecomp.identifiers import check_identifiers
-from netdecomp.request import Request
-from netdecomp.schedule import Schedule
+from netdecomp.engines.carving import ball_carving, engine
+from netdecomp.engines.carving.snapshot import snapshot
+from netdecomp.engines.carving.state import CHUNK
+from netdecomp.engines.request import Request
+from netdecomp.graph.identifiers import check_identifiers
+from netdecomp.theory.schedule import Schedule
 
 VECTORS = vectors()
 

@@ -12,7 +12,7 @@ import pytest
 from reading_checks import assert_same, edge_set, read, refusal
 
 import netdecomp as nd
-from netdecomp.io.rows import read_rows
+from netdecomp.io.tables.rows import read_rows
 
 NUMBERS = [(1, 2), (2, 30), (30, 1), (30, 4)]
 NAMES = [("Zoë", "Old Quay"), ("Old Quay", "Port, North"), ("Port, North", "Zoë"), ("Zoë", 'a "b"')]

@@ -18,8 +18,9 @@ from mpi4py.MPI import COMM_WORLD as WORLD
 
 import netdecomp as nd
 from netdecomp import cli, mpi
-from netdecomp.mpi import partition, reading
-from netdecomp.mpi.team import Team
+from netdecomp.engines.mpi import partition
+from netdecomp.engines.mpi.process_group import ProcessGroup
+from netdecomp.mpi import reading
 
 RANK, SIZE = WORLD.rank, WORLD.size
 SOLVERS = {"mis": mpi.maximal_independent_set, "color": mpi.coloring}
@@ -169,21 +170,21 @@ def longest_arrays():
 
 def doomed(moment, *line):
     """A command whose last rank is killed: in a step of the second colour, or while it saves."""
-    superstep, save = Team._superstep, mpi.DecompositionShard.save
+    superstep, save = ProcessGroup._superstep, mpi.DecompositionShard.save
     steps = [0]
 
-    def in_step(team, *arguments):
+    def in_step(group, *arguments):
         steps[0] += os.path.exists("d.npz.checkpoint")
         if steps[0] == 30:
             os.kill(os.getpid(), signal.SIGKILL)
-        return superstep(team, *arguments)
+        return superstep(group, *arguments)
 
     def save_and_die(result, path):
         os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)
         save(result, path)
 
     if RANK == SIZE - 1 and moment == "step":
-        Team._superstep = in_step
+        ProcessGroup._superstep = in_step
     elif RANK == SIZE - 1:
         mpi.DecompositionShard.save = save_and_die
     sys.exit(cli.main(line))
@@ -191,15 +192,15 @@ def doomed(moment, *line):
 
 def slow(*line):
     """A command that takes its time, and says when it has begun to carve."""
-    superstep = Team._superstep
+    superstep = ProcessGroup._superstep
 
-    def dawdle(team, *arguments):
+    def dawdle(group, *arguments):
         if os.path.exists("d.npz.checkpoint"):
             Path("begun").touch()
             time.sleep(0.2)
-        return superstep(team, *arguments)
+        return superstep(group, *arguments)
 
-    Team._superstep = dawdle
+    ProcessGroup._superstep = dawdle
     sys.exit(cli.main(line))
 
 

@@ -18,7 +18,7 @@ from solvers.solver_checks import (
 )
 
 import netdecomp as nd
-from netdecomp.applications import greedy
+from netdecomp.engines.greedy import sweeps as greedy
 from netdecomp.methods import METHODS
 
 

@@ -19,7 +19,7 @@ from netdecomp import congest
 from netdecomp.protocols.corollaries import shattering
 from netdecomp.protocols.corollaries.constants import for_attempt, mis_constants, prime_above
 from netdecomp.protocols.corollaries.instances import Renaming
-from netdecomp.schedule import Schedule
+from netdecomp.theory.schedule import Schedule
 
 NO_START = {"iterations": 0, "restart_iterations": 0}
 

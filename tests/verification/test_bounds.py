@@ -15,7 +15,7 @@ from naive_balanced import NaiveBalancedCarving
 
 from netdecomp.congest import Knowledge, default_bandwidth
 from netdecomp.protocols import carving_rounds
-from netdecomp.schedule import CARVING_METHODS, Schedule
+from netdecomp.theory.schedule import CARVING_METHODS, Schedule
 
 
 class Watching:

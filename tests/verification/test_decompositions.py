@@ -12,7 +12,7 @@ from examples import degenerate_graphs, seeded_graph
 from naive import naive_decompose
 
 import netdecomp as nd
-from netdecomp.schedule import Schedule
+from netdecomp.theory.schedule import Schedule
 
 
 def by_hand(graph, color, cluster, rows, radius, **params):

@@ -7,6 +7,6 @@ import sys
 def test_it_imports_no_algorithm():
     code = "import sys, netdecomp.verification; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    parts = {name.split(".")[1] for name in loaded if name.startswith("netdecomp.")}
-    engines = {"applications", "assembly", "baselines", "carving", "mpi", "protocols", "search"}
-    assert "verification" in parts and not parts & engines
+    engines = ("applications", "congest", "engines.", "mpi", "protocols.")
+    assert "netdecomp.verification.trees" in loaded
+    assert not [name for name in loaded if name.removeprefix("netdecomp.").startswith(engines)]

@@ -10,8 +10,8 @@ from naive import naive_decompose
 
 import netdecomp as nd
 from netdecomp.cli import main
-from netdecomp.schedule import CARVING_METHODS, Schedule
-from netdecomp.viz import claims
+from netdecomp.experiments import claims
+from netdecomp.theory.schedule import CARVING_METHODS, Schedule
 
 SMALL = ["claims", "-q", "--max-nodes", "64", "--max-simulated", "16", "--families", "grid", "tree"]
 

@@ -12,10 +12,10 @@ from examples import degenerate_graphs, seeded_graph, seeded_ids
 from naive import NaiveCarving
 
 import netdecomp as nd
-from netdecomp.carving.engine import decompose
-from netdecomp.carving.snapshot import snapshot
-from netdecomp.identifiers import check_identifiers
-from netdecomp.request import Request
+from netdecomp.engines.carving.engine import decompose
+from netdecomp.engines.carving.snapshot import snapshot
+from netdecomp.engines.request import Request
+from netdecomp.graph.identifiers import check_identifiers
 
 pytest.importorskip("selenium")
 pytestmark = pytest.mark.skipif(not browser.programs(), reason="needs chromium and chromedriver")

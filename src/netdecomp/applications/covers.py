@@ -7,25 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._jit import lean_kernel
-from .._types import Array, Int32s, Int64s
-from ..convert import as_graph
+from .._runtime.checks import integer
+from .._runtime.jit import lean_kernel
+from .._runtime.progress import Progress, reporting
+from .._runtime.types import Array, Int32s, Int64s
 from ..decomposition import decompose
-from ..derived import Cover
+from ..engines.search import shallowest_trees
 from ..graph import Graph
-from ..methods import COVER_METHODS
-from ..progress import Progress, reporting
-from ..result import Decomposition, Trees
-from ..schedule import Patience
-from ..search import shallowest_trees
+from ..graph.convert import as_graph
+from ..methods import COVER_METHODS, CoverMethod, lookup
+from ..result import Cover, Decomposition, Trees
+from ..theory.schedule import Patience
 
 
 def neighborhood_cover(
     G: Any,
     radius: int,
     *,
-    method: str = "ggr",
+    method: CoverMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
@@ -72,9 +71,8 @@ def neighborhood_cover(
     (2, True)
     """
     radius = integer("radius", radius, least=1)
-    choice("method", method, COVER_METHODS)
-    if max_radius is not None:
-        max_radius = integer("max_radius", max_radius, least=radius + 1)
+    row = lookup("decompose", method, COVER_METHODS)
+    max_radius = row.checked(max_radius=max_radius, least_radius=radius + 1).max_radius
     cap = None if max_radius is None else max_radius - radius
     graph = as_graph(G)
     with reporting(progress) as report:

@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import integer
-from ..ball import Ball, Balls, checked_function
-from ..bounds import allowed_failures
-from ..convert import as_graph
-from ..derived import LocalRun
+from .._runtime.checks import integer
+from .._runtime.progress import Progress, reporting
 from ..errors import InputError
-from ..progress import Progress, reporting
-from ..schedule import Patience
+from ..graph.ball import Ball, Balls, checked_function
+from ..graph.convert import as_graph
+from ..methods import DecompositionMethod
+from ..result import LocalRun
+from ..theory.bounds import allowed_failures
+from ..theory.schedule import Patience
 from .local_rules import Turns, reported
 
 _MOST_ASSIGNMENTS = 2**16
@@ -36,7 +37,7 @@ def derandomize(
     expectation: Callable[[Ball], Any] | None = None,
     allow_failures: bool = False,
     inputs: Mapping[Any, Any] | None = None,
-    method: str = "ggr",
+    method: DecompositionMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,

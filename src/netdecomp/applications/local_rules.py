@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import integer
-from .._types import Int32s
-from ..ball import Ball, Balls, checked_function
-from ..bounds import local_rounds_bound
-from ..convert import as_graph
+from .._runtime.checks import integer
+from .._runtime.progress import Progress, ProgressCallback, reporting
+from .._runtime.types import Int32s
 from ..decomposition import decompose
-from ..derived import LocalRun
 from ..graph import Graph
+from ..graph.ball import Ball, Balls, checked_function
+from ..graph.convert import as_graph
+from ..graph.identifiers import check_identifiers
 from ..graph.labels import label_array
-from ..identifiers import check_identifiers
-from ..progress import Progress, ProgressCallback, reporting
-from ..result import Decomposition
-from ..schedule import Patience
+from ..methods import DecompositionMethod
+from ..result import Decomposition, LocalRun
+from ..theory.bounds import local_rounds_bound
+from ..theory.schedule import Patience
 
 _NODES_PER_REPORT = 256
 
@@ -31,7 +31,7 @@ def slocal(
     radius: int,
     *,
     inputs: Mapping[Any, Any] | None = None,
-    method: str = "ggr",
+    method: DecompositionMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,

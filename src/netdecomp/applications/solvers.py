@@ -3,44 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._threads import Workers, thread_count
-from .._types import Array, Int64s
-from ..convert import as_graph
+from .._runtime.progress import Progress, reporting
 from ..decomposition import decompose
+from ..engines.greedy.color_lists import Lists, check_list_sizes, check_lists
+from ..engines.greedy.sweeps import power_degrees
+from ..engines.request import Solution, SolverRequest
 from ..errors import InputError
-from ..identifiers import check_identifiers
-from ..methods import ENGINES, SOLVER_METHODS
-from ..progress import Progress, reporting
-from ..request import Request
+from ..methods import Engine, Method, SolverMethod, lookup
 from ..result import Coloring, Decomposition, IndependentSet
-from ..schedule import Patience, check_patience
-from . import greedy
-from .color_lists import Lists, check_list_sizes, check_lists
-from .greedy_order import ClusterOrder, checked_order
-
-_ENGINES_OF = {
-    "greedy": ("array", "mpi"),
-    "derandomized": ("congest",),
-    "shattering": ("congest",),
-}
-"""The first is the method's default."""
+from ..theory.schedule import Patience
 
 
 def maximal_independent_set(
     G: Any,
-    method: str = "greedy",
+    method: SolverMethod = "greedy",
     *,
     decomposition: Decomposition | None = None,
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
-    engine: str | None = None,
+    engine: Engine | None = None,
     seed: int | None = None,
     constants: Mapping[str, int] | None = None,
     bandwidth: int | None = None,
@@ -97,34 +84,29 @@ def maximal_independent_set(
     >>> nd.verify(path, nd.maximal_independent_set(path, "derandomized")).ok
     True
     """
-    choices = _Choices(
-        method, engine, decomposition, patience, max_radius, ids, seed, constants, bandwidth
+    row = lookup("solve", method)
+    request, params = _checked(
+        row,
+        G,
+        engine,
+        threads,
+        {"decomposition": decomposition, "ids": ids, "constants": constants},
+        {"patience": patience, "max_radius": max_radius, "seed": seed, "bandwidth": bandwidth},
     )
-    request, params = choices.checked(G, threads)
     with reporting(progress) as report:
-        request = replace(request, progress=report)
-        if method == "greedy":
-            in_set, stats = choices.greedy(request, "mis", None)
-        elif method == "derandomized":
-            from ..protocols.corollaries import derandomized
-
-            in_set, stats = derandomized.independent_set(request)
-        else:
-            from ..protocols.corollaries import shattering
-
-            in_set, stats, params["constants"] = shattering.independent_set(request, constants)
+        solution = _solve(row, params["engine"], replace(request, progress=report))
     return IndependentSet(
         labels=request.graph.labels,
         fingerprint=request.graph.fingerprint,
-        params=params,
-        stats=stats,
-        in_set=in_set,
+        params=params | solution.params,
+        stats=solution.stats,
+        in_set=solution.answer,
     )
 
 
 def coloring(
     G: Any,
-    method: str = "greedy",
+    method: SolverMethod = "greedy",
     lists: Lists | None = None,
     *,
     power: int = 1,
@@ -132,7 +114,7 @@ def coloring(
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
-    engine: str | None = None,
+    engine: Engine | None = None,
     seed: int | None = None,
     constants: Mapping[str, int] | None = None,
     bandwidth: int | None = None,
@@ -185,138 +167,82 @@ def coloring(
     >>> nd.coloring(path, lists={0: [10, 20], 1: [10, 20, 30], 2: [20, 30]}).color.tolist()
     [10, 20, 30]
     """
-    choices = _Choices(
-        method, engine, decomposition, patience, max_radius, ids, seed, constants, bandwidth
+    row = lookup("solve", method)
+    request, params = _checked(
+        row,
+        G,
+        engine,
+        threads,
+        {"decomposition": decomposition, "ids": ids, "constants": constants},
+        {"patience": patience, "max_radius": max_radius, "seed": seed, "bandwidth": bandwidth},
+        power,
     )
-    power = integer("power", power, least=1)
-    request, params = choices.checked(G, threads, power)
-    graph = request.graph
+    graph, power = request.graph, request.power
     reach = min(power, max(graph.n, 1))  # no distance is greater, and this fits a kernel's integer
     allowed = None if lists is None else check_lists(graph, lists)
     with reporting(progress) as report:
-        request = replace(request, progress=report, power=reach)
         if allowed is not None:
-            check_list_sizes(graph, allowed[0], greedy.power_degrees(graph, reach, report), power)
-        if method == "greedy":
-            color, stats = choices.greedy(request, "color", allowed)
-        elif method == "derandomized":
-            from ..protocols.corollaries import derandomized
-
-            color, stats = derandomized.coloring(request, allowed)
-        else:
-            from ..protocols.corollaries import shattering
-
-            color, stats, params["constants"] = shattering.coloring(request, allowed, constants)
+            check_list_sizes(graph, allowed[0], power_degrees(graph, reach, report), power)
+        request = replace(request, problem="color", lists=allowed, power=reach, progress=report)
+        solution = _solve(row, params["engine"], request)
+    color = solution.answer
     return Coloring(
         labels=graph.labels,
         fingerprint=graph.fingerprint,
-        params={**params, "power": power},
-        stats=stats,
+        params={**params, **solution.params, "power": power},
+        stats=solution.stats,
         color=color.astype(np.int32, copy=False) if allowed is None else color,
         list_indptr=None if allowed is None else allowed[0],
         list_colors=None if allowed is None else allowed[1],
     )
 
 
-@dataclass(frozen=True)
-class _Choices:
-    """The arguments that both problems take, as the caller gave them."""
+def _checked(
+    row: Method,
+    G: Any,
+    engine: str | None,
+    threads: int | None,
+    objects: dict[str, Any],
+    numbers: dict[str, Any],
+    power: int = 1,
+) -> tuple[SolverRequest, dict[str, Any]]:
+    """The request for a solver, and the result's ``params``.
 
-    method: str
-    engine: str | None
-    decomposition: Decomposition | None
-    patience: Patience | None
-    max_radius: int | None
-    ids: Iterable[int] | Mapping[Any, int] | None
-    seed: int | None
-    constants: Mapping[str, int] | None
-    bandwidth: int | None
+    `numbers` are the keywords of `Method.checked`, and `objects` the other optional arguments.
+    """
+    engine = row.engine(engine)
+    row.refuse_unused(**objects, bandwidth=numbers["bandwidth"])
+    given = objects["decomposition"]
+    for name in ("patience", "max_radius", "ids"):
+        if given is not None and (objects | numbers)[name] is not None:
+            raise InputError(f"{name} is for a new decomposition, but one was given")
+    options = row.checked(engine, power=power, **numbers)
+    request = replace(
+        SolverRequest.of(G, options, objects["ids"], threads),
+        method="ggr",
+        constants=objects["constants"],
+        decomposition=given,
+        trusted=given is None,
+    )
+    params: dict[str, Any] = {"method": row.name, "engine": engine, "seed": options.seed}
+    if given is None and "patience" in row.options:
+        params |= {"patience": options.patience, "max_radius": options.max_radius}
+    return request, params
 
-    def checked(
-        self, G: Any, threads: int | None, power: int = 1
-    ) -> tuple[Request, dict[str, Any]]:
-        """The request for the method's decomposition, and the result's ``params``."""
-        engine = self._engine()
-        self._refuse_unused(power)
-        if power > 1 and engine != "array":
-            raise InputError(f"power={power} needs engine 'array', not {engine!r}")
-        max_radius, bandwidth = (
-            None if value is None else integer(name, value, least=1)
-            for name, value in (("max_radius", self.max_radius), ("bandwidth", self.bandwidth))
+
+def _solve(row: Method, engine: Engine, request: SolverRequest) -> Solution:
+    """Run the solver, after decomposing the graph if it needs that."""
+    if "decomposition" in row.options and request.decomposition is None:
+        computed = decompose(
+            request.graph,
+            patience=request.patience,
+            max_radius=request.max_radius,
+            power=request.power,
+            ids=request.ids.values,
+            engine=engine,
+            threads=request.threads,
+            progress=request.progress,
         )
-        seed = 0 if self.seed is None else integer("seed", self.seed, least=0)
-        graph = as_graph(G)
-        shattering = self.method == "shattering"
-        request = Request(
-            graph,
-            check_identifiers(graph, self.ids),
-            method="ggr-balanced" if shattering else "ggr",
-            patience=check_patience(self.patience, max_radius),
-            max_radius=max_radius,
-            seed=seed if shattering else None,
-            threads=thread_count(threads),
-            bandwidth=bandwidth,
-        )
-        params = {"method": self.method, "engine": engine, "seed": request.seed}
-        if self.decomposition is None:
-            params |= {"patience": request.patience, "max_radius": max_radius}
-        return request, params
-
-    def greedy(
-        self, request: Request, problem: str, lists: tuple[Int64s, Int64s] | None
-    ) -> tuple[Array, dict[str, Any]]:
-        """The greedy method's answer to ``"mis"`` or ``"color"``, and its ``stats``."""
-        graph, engine, progress = request.graph, self._engine(), request.progress
-        used = self.decomposition
-        with Workers(request.threads) as workers:
-            if used is None:
-                used = decompose(
-                    graph,
-                    patience=request.patience,
-                    max_radius=request.max_radius,
-                    power=request.power,
-                    ids=request.ids.values,
-                    engine=engine,
-                    threads=request.threads,
-                    progress=progress,
-                )
-                order = ClusterOrder.of(graph, used)
-            else:
-                order = checked_order(graph, used, request.power, workers)
-            if engine == "mpi":
-                from ..mpi import greedy_replicated
-
-                answer = greedy_replicated(graph, used.color, problem, lists, progress)
-            elif problem == "mis":
-                answer = greedy.independent_set(graph, order, workers, progress)
-            else:
-                answer = greedy.coloring(graph, order, lists, request.power, workers, progress)
-        counts = {"colors": order.num_colors, "clusters": order.num_clusters, "radius": used.radius}
-        return answer, {"decomposition": counts}
-
-    def _engine(self) -> str:
-        engines = _ENGINES_OF[choice("method", self.method, SOLVER_METHODS)]
-        if self.engine is None:
-            return engines[0]
-        if choice("engine", self.engine, ENGINES) not in engines:
-            existing = "; ".join(f"{m}: {', '.join(e)}" for m, e in _ENGINES_OF.items())
-            raise InputError(
-                f"method {self.method!r} does not run on engine {self.engine!r}."
-                f" There are {existing}"
-            )
-        return self.engine
-
-    def _refuse_unused(self, power: int) -> None:
-        """An argument that would have no effect is a mistake that the caller wants to hear of."""
-        for name, given, methods in (
-            ("decomposition", self.decomposition is not None, ("greedy",)),
-            (f"power={power}", power > 1, ("greedy",)),
-            ("constants", self.constants is not None, ("shattering",)),
-            ("bandwidth", self.bandwidth is not None, ("derandomized", "shattering")),
-        ):
-            if given and self.method not in methods:
-                needed = " or ".join(map(repr, methods))
-                raise InputError(f"{name} needs method {needed}, not {self.method!r}")
-        for name in ("patience", "max_radius", "ids"):
-            if self.decomposition is not None and getattr(self, name) is not None:
-                raise InputError(f"{name} is for a new decomposition, but one was given")
+        request = replace(request, decomposition=computed)
+    solution: Solution = row.runners[engine](request)
+    return solution

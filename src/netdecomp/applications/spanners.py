@@ -7,27 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._threads import thread_count
-from .._types import Array
-from ..baselines.balls import BallRule, carve_balls
-from ..bounds import spanner_growth, spanner_layers
-from ..convert import as_graph
-from ..derived import Spanner
+from .._runtime.checks import choice, integer
+from .._runtime.progress import Progress, reporting
+from .._runtime.threads import thread_count
+from .._runtime.types import Array
+from ..engines.baselines.balls import BallRule, carve_balls
+from ..engines.request import Request
+from ..engines.strong import helper_order
 from ..graph import Graph
-from ..identifiers import check_identifiers
-from ..methods import SPANNER_METHODS
-from ..progress import Progress, reporting
-from ..request import Request
-from ..result import Trees
-from .strong import helper_order
+from ..graph.convert import as_graph
+from ..graph.identifiers import check_identifiers
+from ..methods import SPANNER_METHODS, SpannerMethod
+from ..result import Spanner, Trees
+from ..theory.bounds import spanner_growth, spanner_layers
 
 
 def spanner(
     G: Any,
     stretch: int | None = None,
     *,
-    method: str = "strong",
+    method: SpannerMethod = "strong",
     ids: Iterable[int] | Mapping[Any, int] | None = None,
     threads: int | None = None,
     progress: Progress = None,

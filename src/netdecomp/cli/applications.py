@@ -6,16 +6,15 @@ import argparse
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .._runtime.progress import ProgressCallback
 from ..methods import COVER_METHODS, SPANNER_METHODS
-from ..progress import ProgressCallback
 from . import common, inputs
 from .common import DONE, Commands
 from .decompose import add_rule_options, rule_keywords
 
 if TYPE_CHECKING:
-    from ..derived import Cover, Spanner
     from ..graph import Graph
-    from ..result import Result
+    from ..result import Cover, Result, Spanner
 
 R = TypeVar("R", bound="Result")
 

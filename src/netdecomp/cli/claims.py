@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._checks import integer
+from .._runtime.checks import integer
 from ..errors import FileError, InputError
 from . import common
 from .common import DONE, FAILED, Commands
 
 if TYPE_CHECKING:
-    from ..viz.claims import Measurement
+    from ..experiments.claims import Measurement
 
 _FAMILIES = ("path", "grid", "tree", "random")
 _MOST_NODES = 4**12
@@ -55,7 +55,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..viz import claims
+    from ..experiments import claims
     from ..viz.extras import require
 
     if integer("--max-nodes", args.max_nodes, least=claims.SMALLEST) > _MOST_NODES:
@@ -98,9 +98,9 @@ def _make_folder(folder: Path) -> None:
 def _save(
     args: argparse.Namespace, measurements: Sequence[Measurement], timetables: list[dict[str, Any]]
 ) -> list[str]:
+    from ..experiments.claims import PATIENCES
     from ..io.atomic import atomic_write
     from ..viz import claim_charts
-    from ..viz.claims import PATIENCES
     from ..viz.figures import save_figure
 
     rows, text = [m.to_row() for m in measurements], io.StringIO()
@@ -123,7 +123,7 @@ def _save(
 
 def _largest(measurements: Sequence[Measurement]) -> Iterator[tuple[str, str]]:
     """For each family, every quantity on the largest graph on which it was measured."""
-    from ..viz.claims import QUANTITIES
+    from ..experiments.claims import QUANTITIES
 
     by_size = [m for m in measurements if m.case.study == "size"]
     for family in dict.fromkeys(m.case.family for m in by_size):
@@ -149,7 +149,7 @@ def _short(bound: int) -> str:
 def _contest(
     measurements: Sequence[Measurement], break_even: int | None
 ) -> Iterator[tuple[str, str]]:
-    from ..viz.claims import PATIENCES, QUANTITIES, tally
+    from ..experiments.claims import PATIENCES, QUANTITIES, tally
 
     yield "ggr, rg", "the graphs on which ggr has less / both tie / rg has less"
     rows = (

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
-from .._text import printable
+from .._runtime.progress import ProgressCallback, reporting
+from .._runtime.text import printable
 from ..errors import FileError
-from ..progress import ProgressCallback, reporting
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 RESULT_SUFFIXES = (".npz", ".json", ".csv")
@@ -82,7 +82,7 @@ def notice(text: object) -> None:
 @contextmanager
 def working(args: argparse.Namespace) -> Iterator[ProgressCallback]:
     """Wraps a command's work: shows its progress, and says so when kernels must be compiled."""
-    from .._jit import on_first_compile
+    from .._runtime.jit import on_first_compile
 
     def announce() -> None:
         if not args.quiet:

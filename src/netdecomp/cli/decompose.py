@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..methods import ENGINES, METHODS
-from ..schedule import DEFAULT_PATIENCE, PATIENCE_PER_RADIUS, Patience
+from ..theory.schedule import DEFAULT_PATIENCE, PATIENCE_PER_RADIUS, Patience
 from . import common, distributed, inputs
 from .common import DONE, Commands, Parser
 

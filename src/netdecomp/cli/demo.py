@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from .._checks import integer
+from .._runtime.checks import integer
 from . import common, inputs
 from .common import DONE, FAILED, Commands
 from .decompose import figure_lines, figures

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace, problem: str) -> int:
     """Run the command ``"decompose"``, ``"mis"``, ``"color"`` or ``"verify"`` on this rank."""
     rank = launcher_rank()
     try:
-        from ..mpi.team import Team, library
+        from ..engines.mpi.process_group import ProcessGroup, library
 
         world = library().COMM_WORLD
         if world.size == 1 and (started := _from_environment(_SIZE_VARIABLES, 1)) > 1:
@@ -60,10 +60,10 @@ def run(args: argparse.Namespace, problem: str) -> int:
                 " another MPI than the one that mpi4py loads"
             )
         rank = world.rank
-        with Team(world) as team:
+        with ProcessGroup(world) as group:
             from .rank_commands import run_command
 
-            return run_command(team, args, problem)
+            return run_command(group, args, problem)
     except (NetdecompError, KeyboardInterrupt) as error:  # every rank has the same
         if rank == 0:
             raise

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from .._runtime.progress import ProgressCallback
 from ..io.options import FORMATS
-from ..progress import ProgressCallback
 from .common import Parser, notice
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 from ..errors import FileError
 from ..graph import Graph
-from ..io.rows import read_rows
+from ..io.tables.rows import read_rows
 from ..io.text import open_text
 
 Entry: TypeAlias = tuple[int | None, str, list[Any]]

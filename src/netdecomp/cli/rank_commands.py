@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from .. import mpi
+from .._runtime.progress import ProgressCallback
+from ..engines.mpi.process_group import ProcessGroup
+from ..engines.mpi.ranges import Ranges, tally
 from ..errors import FileError, InputError
 from ..mpi.files import remove_drafts
 from ..mpi.loading import OtherGraphError
-from ..mpi.ranges import Ranges, tally
-from ..mpi.team import Team
-from ..progress import ProgressCallback
 from ..verification import Report, Violation
 from . import common, decompose, inputs, solve
 from .common import DONE, FAILED
@@ -33,21 +33,21 @@ _UNUSED = {
 }
 
 
-def run_command(team: Team, args: argparse.Namespace, problem: str) -> int:
+def run_command(group: ProcessGroup, args: argparse.Namespace, problem: str) -> int:
     _refuse_unused(args, problem)
-    checkpoint = None if problem == "verify" else _prepare_files(team, args)
-    quiet = argparse.Namespace(quiet=args.quiet or team.rank > 0)
+    checkpoint = None if problem == "verify" else _prepare_files(group, args)
+    quiet = argparse.Namespace(quiet=args.quiet or group.rank > 0)
     with common.working(quiet) as progress:
         graph = mpi.read_graph(
-            team.comm, args.graph, progress=progress, **inputs.read_options(args)
+            group.comm, args.graph, progress=progress, **inputs.read_options(args)
         )
-        for text in graph.notices if team.rank == 0 else ():
+        for text in graph.notices if group.rank == 0 else ():
             common.notice(text)
         if problem == "verify":
             summary, lines = _verify(args, graph, progress)
         else:
-            summary, lines = _solve(team, args, problem, graph, checkpoint, progress)
-    if team.rank == 0:
+            summary, lines = _solve(group, args, problem, graph, checkpoint, progress)
+    if group.rank == 0:
         with suppress(BrokenPipeError):
             whole: Any = graph  # it has the figures of a Graph
             common.show(
@@ -69,20 +69,20 @@ def _refuse_unused(args: argparse.Namespace, problem: str) -> None:
         raise InputError("--engine mpi takes no --threads but 1; start a rank for each core")
 
 
-def _prepare_files(team: Team, args: argparse.Namespace) -> str | None:
+def _prepare_files(group: ProcessGroup, args: argparse.Namespace) -> str | None:
     """Refuse names that cannot work before the work is done. Returns the checkpoint's."""
     checkpoint: str | None = args.checkpoint
     if checkpoint is None and args.output is not None and not args.no_checkpoint:
         checkpoint = None if getattr(args, "decomposition", None) else f"{args.output}.checkpoint"
     if args.resume and checkpoint is None:
         raise InputError("--resume needs a checkpoint: give the earlier run's -o or --checkpoint")
-    if team.rank == 0:
+    if group.rank == 0:
         common.check_output(args)
         if args.output is not None:
             remove_drafts(args.output)
         if checkpoint is not None:
             _announce(args, checkpoint)
-    team.wait_for_all()
+    group.wait_for_all()
     return checkpoint
 
 
@@ -96,7 +96,7 @@ def _announce(args: argparse.Namespace, checkpoint: str) -> None:
 
 
 def _solve(
-    team: Team,
+    group: ProcessGroup,
     args: argparse.Namespace,
     problem: str,
     graph: mpi.GraphShard,
@@ -113,33 +113,33 @@ def _solve(
         problem, mpi.coloring
     )
     start = time.perf_counter()
-    result = solver(team.comm, graph, **keywords)
+    result = solver(group.comm, graph, **keywords)
     seconds = time.perf_counter() - start
-    summary = _figures(team, result) | {"params": result.params, "stats": result.stats}
-    lines: Lines = [*_lines(summary), ("ranks", team.size), ("time", f"{seconds:.2f} s")]
+    summary = _figures(group, result) | {"params": result.params, "stats": result.stats}
+    lines: Lines = [*_lines(summary), ("ranks", group.size), ("time", f"{seconds:.2f} s")]
     if args.output is not None:
         progress("saving", 0, 0)
         result.save(args.output)
         lines.append(("saved", args.output))
-    if checkpoint is not None and team.rank == 0:
+    if checkpoint is not None and group.rank == 0:
         with suppress(OSError):
             os.unlink(checkpoint)
-    return summary | {"ranks": team.size, "seconds": round(seconds, 3)}, lines
+    return summary | {"ranks": group.size, "seconds": round(seconds, 3)}, lines
 
 
-def _figures(team: Team, result: Any) -> dict[str, Any]:
+def _figures(group: ProcessGroup, result: Any) -> dict[str, Any]:
     """Under the names that the other engines' summaries have."""
     if isinstance(result, mpi.IndependentSetShard):
         return {"size": result.size}
     if isinstance(result, mpi.ColoringShard):
         return {"num_colors": result.num_colors, "max_degree": result.graph.max_degree}
-    ranges = Ranges.even(team, result.num_clusters)
+    ranges = Ranges.even(group, result.num_clusters)
     clusters, _, sizes = tally(result.cluster)
-    shares = team.exchange(np.column_stack([clusters, sizes]), ranges.counts(clusters)).rows
+    shares = group.exchange(np.column_stack([clusters, sizes]), ranges.counts(clusters)).rows
     largest = np.bincount(shares[:, 0] - ranges.first, shares[:, 1]).max(initial=0)
     return {
         **{name: getattr(result, name) for name in ("num_colors", "num_clusters", "radius")},
-        "largest_cluster": team.max(int(largest)),
+        "largest_cluster": group.max(int(largest)),
         **{name: result.stats[name] for name in ("nodes_per_color", "clusters_per_color")},
     }
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..schedule import CARVING_METHODS
+from ..theory.schedule import CARVING_METHODS
 from . import common, inputs
 from .common import DONE, Commands
 from .decompose import add_rule_options, figure_lines, figures, rule_keywords

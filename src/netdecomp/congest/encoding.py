@@ -8,7 +8,7 @@ from numbers import Integral
 from operator import index
 from typing import Any
 
-from .._checks import integer
+from .._runtime.checks import integer
 from ..errors import InputError
 
 

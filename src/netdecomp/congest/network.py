@@ -9,10 +9,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._text import printable
+from .._runtime.progress import ProgressCallback
+from .._runtime.text import printable
 from ..errors import InputError
 from ..graph import Graph
-from ..progress import ProgressCallback
 from .errors import BandwidthError, DeadlockError, NodeError, RoundLimitError
 from .meter import UNNAMED_STAGE, Meter, Transmission
 from .node import Inbox, Node

@@ -14,13 +14,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from .._checks import integer
-from ..convert import as_graph
+from .._runtime.checks import integer
+from .._runtime.progress import Progress, reporting
 from ..errors import InputError
 from ..graph import Graph
-from ..identifiers import Identifiers, check_identifiers
-from ..progress import Progress, reporting
-from ..schedule import log2_ceil
+from ..graph.convert import as_graph
+from ..graph.identifiers import Identifiers, check_identifiers
+from ..theory.schedule import log2_ceil
 from .meter import Transmission
 from .network import Network
 from .node import Knowledge, Node

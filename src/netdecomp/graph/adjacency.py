@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._threads import Workers
-from .._types import Array, Int32s, Int64s
+from .._runtime.threads import Workers
+from .._runtime.types import Array, Int32s, Int64s
 from ..errors import InputError
 
 MAX_NODES = 2**31 - 1

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from ..errors import InputError
 from . import adjacency
 from .core import Graph, assemble

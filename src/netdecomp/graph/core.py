@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import integer
-from .._types import Array, Int32s, Int64s
+from .._runtime.checks import integer
+from .._runtime.types import Array, Int32s, Int64s
 from ..errors import InputError, MissingExtraError
 from . import adjacency, fingerprint
 from .labels import LabelIndex, sort_labels

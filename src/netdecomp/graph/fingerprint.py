@@ -11,7 +11,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from .adjacency import pieces
 from .labels import to_json
 

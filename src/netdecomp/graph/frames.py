@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from ..errors import InputError
 from . import builders, plausibility
 from .columns import Columns, are_unnamed, ends, has_weights, named_ends, surely_names_ends

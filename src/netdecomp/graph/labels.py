@@ -15,7 +15,7 @@ from uuid import UUID
 
 import numpy as np
 
-from .._types import Array, Int32s
+from .._runtime.types import Array, Int32s
 from ..errors import InputError
 from .adjacency import check_node_count, sorted_distinct
 

@@ -1,16 +1,5 @@
 """Graph files and result files. Names load on first use, so that `atomic` alone stays light."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .reading import read_graph as read_graph
-    from .results import load as load
-
-_HOMES = {"load": ".results", "read_graph": ".reading"}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -17,9 +17,9 @@ from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
+from .._runtime.progress import ProgressCallback, silent
 from ..errors import InputError
 from ..graph.adjacency import memory_bytes
-from ..progress import ProgressCallback, silent
 from .options import ALIASES, FORMATS
 
 DAMAGE = (

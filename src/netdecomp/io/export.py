@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, BinaryIO
 
-from .._types import Array
+from .._runtime.types import Array
 from ..graph.adjacency import pieces
 
 # Apostrophes in front count too, so that no two labels are written alike.

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import FileError
-from .rows import SPREADSHEET_ERRORS
+from .tables.rows import SPREADSHEET_ERRORS
 from .text import Text
 
 # Longer runs of digits stay text: converting them takes quadratic time, and Python may refuse.

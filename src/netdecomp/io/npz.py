@@ -19,7 +19,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from .._types import Array
+from .._runtime.types import Array
 from ..errors import InputError
 from .archives import DAMAGE, check_size, read_member
 

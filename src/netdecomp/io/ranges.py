@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Int64s
+from .._runtime.types import Int64s
 from ..errors import InputError
 from . import detection, scanning
 from .archives import is_packed
 from .formats import edge_list
 from .reading import check_options
-from .table_layout import Layout
+from .tables.layout import Layout
 from .text import Text, line_feeds
 
 _HEAD = _PIECE = 1 << 20

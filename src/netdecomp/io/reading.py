@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import IO, Any
 
-from .._checks import choice, integer
-from .._threads import thread_count
+from .._runtime.checks import choice, integer
+from .._runtime.progress import Progress, ProgressCallback, reporting
+from .._runtime.threads import thread_count
 from ..errors import FileError, InputError
 from ..graph import Graph, trusted
 from ..graph.columns import check_columns
-from ..progress import Progress, ProgressCallback, reporting
 from . import detection
 from .archives import read_bytes, unpack
 from .options import ALIASES, FORMATS, Options

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from ..errors import FileError, InputError
 from ..graph import labels as label_forms
 from ..graph.adjacency import pieces

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._jit import lean_kernel
-from .._threads import Workers
-from .._types import Array, Bools, Int32s, Int64s
+from .._runtime.jit import lean_kernel
+from .._runtime.threads import Workers
+from .._runtime.types import Array, Bools, Int32s, Int64s
 from ..errors import FileError
 from .text import Text
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
+from .._runtime.progress import ProgressCallback, silent
 from ..errors import FileError, InputError
-from ..progress import ProgressCallback, silent
 from .archives import read_bytes, unpack
 
 _MARKS = (

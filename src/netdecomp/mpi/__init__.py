@@ -4,13 +4,11 @@ Every function is collective: all ranks of the communicator call it together. An
 rank is raised on all. MPI itself starts only when mpi4py's ``MPI`` is first imported.
 """
 
+from ..engines.mpi.process_group import RankError
 from .api import coloring, decompose, maximal_independent_set
 from .loading import load
 from .reading import distribute, read_graph
-from .replicated import decompose_replicated as decompose_replicated
-from .replicated import greedy_replicated as greedy_replicated
 from .shards import ColoringShard, DecompositionShard, GraphShard, IndependentSetShard
-from .team import RankError
 from .verification import verify
 
 __all__ = [

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import integer
+from .._runtime.progress import Progress, ProgressCallback
+from ..engines.mpi import engine, greedy
+from ..engines.mpi.harvest import Harvest
+from ..engines.mpi.process_group import Communicator, ProcessGroup
+from ..engines.mpi.ranges import count_distinct
 from ..errors import InputError
-from ..progress import Progress, ProgressCallback
-from ..schedule import Patience, Schedule, check_patience, log2_ceil
-from . import engine, greedy
+from ..methods import lookup
+from ..theory.schedule import DEFAULT_PATIENCE, Patience, Schedule, log2_ceil
 from .checkpoint import Checkpoint
 from .files import FilePath
-from .harvest import Harvest
-from .ranges import count_distinct
 from .reading import as_shard
 from .shards import ColoringShard, DecompositionShard, GraphShard, IndependentSetShard
-from .team import Communicator, Team
 from .verification import check_order
 
 
@@ -67,17 +67,16 @@ def decompose(
     >>> d.num_colors, d.num_clusters
     (2, 7)
     """
-    with Team(comm) as team, team.reporting(progress) as report:
-        if max_radius is not None:
-            max_radius = integer("max_radius", max_radius, least=1)
-        patience = check_patience(patience, max_radius)
+    with ProcessGroup(comm) as group, group.reporting(progress) as report:
+        options = lookup("decompose", "ggr").checked(patience=patience, max_radius=max_radius)
+        patience, max_radius = options.patience or DEFAULT_PATIENCE, options.max_radius
         if not isinstance(checkpoint, str | os.PathLike | None):
             raise InputError(f"checkpoint must be a path, not a {type(checkpoint).__name__}")
         if resume and checkpoint is None:
             raise InputError("resume needs the checkpoint to go on from")
-        team.agree("patience and max_radius", (patience, max_radius))
-        team.agree("checkpoint and resume", (checkpoint and os.fspath(checkpoint), bool(resume)))
-        graph = as_shard(team, edges, report)
+        group.agree("patience and max_radius", (patience, max_radius))
+        group.agree("checkpoint and resume", (checkpoint and os.fspath(checkpoint), bool(resume)))
+        graph = as_shard(group, edges, report)
         schedule = Schedule("ggr", graph.n, log2_ceil(graph.n), patience, max_radius)
         params = {"method": "ggr", "engine": "mpi", "patience": patience, "max_radius": max_radius}
         params |= {"power": 1, "seed": None, "id_bits": schedule.id_bits}
@@ -85,13 +84,13 @@ def decompose(
         if checkpoint is None:
             harvest, keep = Harvest.empty(piece.ranges), None
         else:
-            file = Checkpoint(team, checkpoint, graph.fingerprint, _rule_first(params))
+            file = Checkpoint(group, checkpoint, graph.fingerprint, _rule_first(params))
             harvest, keep = file.start(piece.ranges, resume), file.save
-        engine.carve_all(team, piece, schedule, harvest, report, keep)
+        engine.carve_all(group, piece, schedule, harvest, report, keep)
         return DecompositionShard(
             graph=graph,
             params=params,
-            stats=engine.statistics(team, harvest),
+            stats=engine.statistics(group, harvest),
             color=harvest.color,
             cluster=harvest.cluster,
             trees=harvest.trees(),
@@ -133,9 +132,9 @@ def maximal_independent_set(
     >>> s.labels[s.in_set].tolist()
     [1, 3]
     """
-    with _ordered(comm, edges, decomposition, progress, options) as (team, order, report):
-        in_set = greedy.independent_set(team, order.graph._piece, order.color, report)
-        size = team.sum(int(np.count_nonzero(in_set)))
+    with _ordered(comm, edges, decomposition, progress, options) as (group, order, report):
+        in_set = greedy.independent_set(group, order.graph._piece, order.color, report)
+        size = group.sum(int(np.count_nonzero(in_set)))
         return IndependentSetShard(
             graph=order.graph, params=order.params, stats=order.stats, in_set=in_set, size=size
         )
@@ -160,14 +159,14 @@ def coloring(
     >>> mpi.coloring(COMM_SELF, [(1, 2), (2, 3), (3, 1)]).num_colors
     3
     """
-    with _ordered(comm, edges, decomposition, progress, options) as (team, order, report):
-        color = greedy.coloring(team, order.graph._piece, order.color, None, report)
+    with _ordered(comm, edges, decomposition, progress, options) as (group, order, report):
+        color = greedy.coloring(group, order.graph._piece, order.color, None, report)
         return ColoringShard(
             graph=order.graph,
             params={**order.params, "power": 1},
             stats=order.stats,
             color=color.astype(np.int32),
-            num_colors=count_distinct(team, color),
+            num_colors=count_distinct(group, color),
         )
 
 
@@ -178,12 +177,12 @@ def _ordered(
     given: DecompositionShard | None,
     progress: Progress,
     options: dict[str, Any],
-) -> Iterator[tuple[Team, DecompositionShard, ProgressCallback]]:
+) -> Iterator[tuple[ProcessGroup, DecompositionShard, ProgressCallback]]:
     """The decomposition that orders the nodes, with the `params` and `stats` of a solution."""
-    with Team(comm) as team, team.reporting(progress) as report:
+    with ProcessGroup(comm) as group, group.reporting(progress) as report:
         for name in options.keys() - {"patience", "max_radius", "checkpoint", "resume"}:
             raise InputError(f"engine 'mpi' takes no {name}")
-        team.agree("kind of decomposition", type(given).__name__)
+        group.agree("kind of decomposition", type(given).__name__)
         params = {"method": "greedy", "engine": "mpi", "seed": None}
         if given is None:
             used = decompose(comm, edges, progress=report, **options)
@@ -191,9 +190,9 @@ def _ordered(
         else:
             for name in (name for name, value in options.items() if value not in (None, False)):
                 raise InputError(f"{name} is for a new decomposition, but one was given")
-            used = _checked(as_shard(team, edges, report), given)
+            used = _checked(as_shard(group, edges, report), given)
         counts = {"colors": used.num_colors, "clusters": used.num_clusters, "radius": used.radius}
-        yield team, replace(used, params=params, stats={"decomposition": counts}), report
+        yield group, replace(used, params=params, stats={"decomposition": counts}), report
 
 
 def _checked(graph: GraphShard, given: object) -> DecompositionShard:

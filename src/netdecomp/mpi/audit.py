@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._threads import Workers
-from .._types import Array, Int32s
+from .._runtime.progress import ProgressCallback
+from .._runtime.threads import Workers
+from .._runtime.types import Array, Int32s
+from ..engines.mpi.process_group import ProcessGroup
+from ..engines.mpi.ranges import Ranges
 from ..graph import trusted
 from ..graph.adjacency import pieces, tails
-from ..progress import ProgressCallback
 from ..verification.audit import SHOWN, Audit, Unreadable
 from ..verification.report import Report
-from .ranges import Ranges
 from .shards import GraphShard
-from .team import Team
 
 
 class Clusters(NamedTuple):
@@ -34,8 +34,8 @@ class Clusters(NamedTuple):
 class SharedAudit(Audit):
     """An `Audit` of one rank's piece: its witnesses are slots."""
 
-    def __init__(self, team: Team, graph: GraphShard, progress: ProgressCallback) -> None:
-        self.team, self.piece = team, graph._piece
+    def __init__(self, group: ProcessGroup, graph: GraphShard, progress: ProgressCallback) -> None:
+        self.group, self.piece = group, graph._piece
         local = trusted(self.piece.indptr, self.piece.indices, graph._slot_labels)
         super().__init__(local, Workers(1), progress)
 
@@ -45,7 +45,7 @@ class SharedAudit(Audit):
         before = sum(self.counts.values())
         with suppress(Unreadable):
             yield
-        if self.team.max(sum(self.counts.values()) > before):
+        if self.group.max(sum(self.counts.values()) > before):
             raise Unreadable
 
     def per_own_node(self, name: str, value: object, allowed: range) -> Int32s:
@@ -74,7 +74,7 @@ class SharedAudit(Audit):
         counts: Counter[str] = Counter()
         shown: Counter[str] = Counter()
         seen, violations = set(), []
-        for theirs, their_counts in self.team.share((own.violations, dict(own.counts))):
+        for theirs, their_counts in self.group.share((own.violations, dict(own.counts))):
             counts.update(their_counts)
             for violation in theirs:
                 if violation in seen:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
+from ..engines.mpi.harvest import Harvest
+from ..engines.mpi.process_group import ProcessGroup
+from ..engines.mpi.ranges import Ranges
 from ..errors import FileError
 from .files import Archive, FilePath, remove_drafts, write_archive
-from .harvest import Harvest
-from .ranges import Ranges
-from .team import Team
 
 _FORMAT, _VERSION = "netdecomp-checkpoint", 1
 _BY_NODE = ("color", "cluster", "parent")
@@ -26,7 +26,7 @@ _RELAYS = ("relays.cluster", "relays.node", "relays.parent")
 class Checkpoint:
     """The checkpoint file of one run."""
 
-    team: Team
+    group: ProcessGroup
     path: FilePath
     fingerprint: str
     params: Mapping[str, Any]
@@ -40,26 +40,26 @@ class Checkpoint:
             "radius": harvest.radius,
             "colors": harvest.colors,
         }
-        text = json.dumps(header).encode() if self.team.rank == 0 else b""
+        text = json.dumps(header).encode() if self.group.rank == 0 else b""
         members: dict[str, list[Array]] = {"header": [np.frombuffer(text, np.uint8)]}
         members |= {name: [getattr(harvest, name)] for name in _BY_NODE}
         members |= {name: [harvest.relays[:, i]] for i, name in enumerate(_RELAYS)}
-        write_archive(self.team, self.path, members)
+        write_archive(self.group, self.path, members)
 
     def start(self, ranges: Ranges, resume: bool) -> Harvest:
         """What the file holds if `resume` is set and there is one; else nothing."""
-        found = self.team.from_root(lambda: self._inspect(resume))
+        found = self.group.from_root(lambda: self._inspect(resume))
         if found is None:
             return Harvest.empty(ranges)
         archive, header = found
         color, cluster, parent = (
-            archive.read(self.team, name, ranges.first, ranges.stop) for name in _BY_NODE
+            archive.read(self.group, name, ranges.first, ranges.stop) for name in _BY_NODE
         )
-        rows = Ranges.even(self.team, archive.member(_RELAYS[0]).length)
+        rows = Ranges.even(self.group, archive.member(_RELAYS[0]).length)
         relays = np.column_stack(
-            [archive.read(self.team, name, rows.first, rows.stop) for name in _RELAYS]
+            [archive.read(self.group, name, rows.first, rows.stop) for name in _RELAYS]
         )
-        relays = self.team.exchange(relays, ranges.counts(relays[:, 1])).rows
+        relays = self.group.exchange(relays, ranges.counts(relays[:, 1])).rows
         figures = header["radius"], header["colors"]
         return Harvest(ranges.first, color, cluster, parent, relays, *figures)
 

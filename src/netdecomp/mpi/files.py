@@ -18,12 +18,12 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 import numpy as np
 from numpy.lib import format as npy
 
-from .._types import Array
+from .._runtime.types import Array
+from ..engines.mpi.process_group import ProcessGroup
 from ..errors import FileError
 from ..graph.adjacency import pieces
 from ..io import npz
 from ..io.archives import DAMAGE
-from .team import Team
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Placed: TypeAlias = Iterable[tuple[int, Any]]
@@ -33,7 +33,9 @@ _LONGEST_CALL = 1 << 26
 _UNSHARED = "all ranks must see the same file system"
 
 
-def write_archive(team: Team, path: FilePath, members: Mapping[str, Sequence[Array]]) -> None:
+def write_archive(
+    group: ProcessGroup, path: FilePath, members: Mapping[str, Sequence[Array]]
+) -> None:
     """Write an ``.npz`` of flat arrays, each given as this rank's share of its *sections*.
 
     An array is all ranks' shares of its first section, then all shares of its second, and so on.
@@ -43,7 +45,7 @@ def write_archive(team: Team, path: FilePath, members: Mapping[str, Sequence[Arr
         for name, sections in members.items()
     }
     own = {name: [(p.nbytes, zlib.crc32(p.data)) for p in parts] for name, parts in data.items()}
-    everyone = team.share(own)
+    everyone = group.share(own)
     shares = {  # (size, CRC) in the order of the file
         name: [theirs[name][i] for i in range(len(parts)) for theirs in everyone]
         for name, parts in data.items()
@@ -55,16 +57,16 @@ def write_archive(team: Team, path: FilePath, members: Mapping[str, Sequence[Arr
     mine = (
         (layout.offsets[name] + end - part.nbytes, part.view(np.uint8).data)
         for name, parts in data.items()
-        for part, end in zip(parts, ends[name][team.rank :: team.size], strict=True)
+        for part, end in zip(parts, ends[name][group.rank :: group.size], strict=True)
     )
-    crcs = {name: _joined(shares[name]) for name in data} if team.rank == 0 else {}
-    _write_together(team, path, mine, layout.frame(crcs))
+    crcs = {name: _joined(shares[name]) for name in data} if group.rank == 0 else {}
+    _write_together(group, path, mine, layout.frame(crcs))
 
 
-def write_text(team: Team, path: FilePath, text: Any) -> None:
+def write_text(group: ProcessGroup, path: FilePath, text: Any) -> None:
     """Write each rank's bytes after those of the rank before."""
-    offset = int(team.starts(len(text))[team.rank])
-    _write_together(team, path, [(offset, text)])
+    offset = int(group.starts(len(text))[group.rank])
+    _write_together(group, path, [(offset, text)])
 
 
 def _joined(shares: Iterable[tuple[int, int]], crc: int = 0) -> int:
@@ -73,31 +75,31 @@ def _joined(shares: Iterable[tuple[int, int]], crc: int = 0) -> int:
     return crc
 
 
-def _write_together(team: Team, path: FilePath, share: Placed, frame: Placed = ()) -> None:
+def _write_together(group: ProcessGroup, path: FilePath, share: Placed, frame: Placed = ()) -> None:
     """`io.atomic.atomic_write` for all ranks.
 
     Rank 0 adds the `frame` once every share is on disk, so no draft looks complete before it is.
     """
-    team.agree("file name", os.fspath(path))
-    target = Path(team.from_root(lambda: os.path.realpath(path)))
-    name = team.from_root(lambda: f"{_draft_prefix(target)}{secrets.token_hex(8)}.part")
+    group.agree("file name", os.fspath(path))
+    target = Path(group.from_root(lambda: os.path.realpath(path)))
+    name = group.from_root(lambda: f"{_draft_prefix(target)}{secrets.token_hex(8)}.part")
     draft = target.with_name(name)
     try:
-        if team.rank == 0:
+        if group.rank == 0:
             draft.touch(exist_ok=False)
-        team.wait_for_all()
+        group.wait_for_all()
         if not draft.exists():
-            raise FileError(path, f"cannot be written by rank {team.rank}: {_UNSHARED}")
+            raise FileError(path, f"cannot be written by rank {group.rank}: {_UNSHARED}")
         _write_and_sync(draft, share)
-        team.wait_for_all()
-        if team.rank == 0:
+        group.wait_for_all()
+        if group.rank == 0:
             _write_and_sync(draft, frame)
             os.replace(draft, target)
-        team.wait_for_all()
+        group.wait_for_all()
     except OSError as error:
         raise FileError(path, f"cannot be written: {error.strerror or error}") from None
     finally:
-        if team.rank == 0:
+        if group.rank == 0:
             with suppress(OSError):
                 draft.unlink()
 
@@ -191,13 +193,13 @@ class Archive:
         self._check(name, [(values.nbytes, zlib.crc32(values.data))])
         return values
 
-    def read(self, team: Team, name: str, start: int, stop: int) -> Array:
+    def read(self, group: ProcessGroup, name: str, start: int, stop: int) -> Array:
         """A slice of an array. The ranks' slices, in order, must make up all of it."""
         values = self._slice(name, start, stop)
-        shares = team.collect(np.array([[values.nbytes, zlib.crc32(values.data)]]), root=0).rows
-        if team.rank == 0:
+        shares = group.collect(np.array([[values.nbytes, zlib.crc32(values.data)]]), root=0).rows
+        if group.rank == 0:
             self._check(name, shares.tolist())
-        team.wait_for_all()  # nobody may use damaged values
+        group.wait_for_all()  # nobody may use damaged values
         return values.astype(values.dtype.newbyteorder("="), copy=False)
 
     def _slice(self, name: str, start: int, stop: int) -> Array:

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
+from ..engines.mpi.process_group import ProcessGroup
+from ..engines.mpi.ranges import Ranges, count_distinct
 from ..errors import FileError, InputError
 from ..io.results import FORMAT, VERSION
 from ..result import Trees
 from .files import Archive, FilePath
-from .ranges import Ranges, count_distinct
 from .shards import ColoringShard, DecompositionShard, GraphShard, IndependentSetShard
-from .team import Team
 
 
 class OtherGraphError(FileError):
@@ -41,40 +41,40 @@ def load(graph: GraphShard, path: FilePath) -> Any:
     """
     if not isinstance(graph, GraphShard):
         raise InputError(f"load takes a GraphShard and then a path, not a {type(graph).__name__}")
-    with Team(graph.comm) as team:
+    with ProcessGroup(graph.comm) as group:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"a result is loaded from a path, not from a {type(path).__name__}")
-        archive, header = team.from_root(lambda: _inspect(graph, path))
+        archive, header = group.from_root(lambda: _inspect(graph, path))
         ranges = graph._piece.ranges
 
         def by_node(name: str, kinds: str = "iu") -> Array:
             _check_member(archive, name, kinds, graph.n)
-            return archive.read(team, name, ranges.first, ranges.stop)
+            return archive.read(group, name, ranges.first, ranges.stop)
 
         if graph.labels.dtype != object and not np.array_equal(by_node("labels"), graph.labels):
             raise OtherGraphError(path, "the result is for another graph: its node labels differ")
         shared = {"graph": graph, "params": header["params"], "stats": header["stats"]}
         if header["kind"] == "IndependentSet":
             in_set = by_node("in_set", "b")
-            size = team.sum(int(np.count_nonzero(in_set)))
+            size = group.sum(int(np.count_nonzero(in_set)))
             return IndependentSetShard(**shared, in_set=in_set, size=size)
         color = by_node("color")
         if header["kind"] == "Coloring":
-            return ColoringShard(**shared, color=color, num_colors=count_distinct(team, color))
+            return ColoringShard(**shared, color=color, num_colors=count_distinct(group, color))
         cluster = by_node("cluster")
         return DecompositionShard(
             **shared,
             color=color,
             cluster=cluster,
-            trees=_trees(team, archive, ranges),
+            trees=_trees(group, archive, ranges),
             radius=header.get("radius", -1),
-            num_colors=_count(team, color),
-            num_clusters=_count(team, cluster),
+            num_colors=_count(group, color),
+            num_clusters=_count(group, cluster),
         )
 
 
-def _count(team: Team, numbers: Array) -> int:
-    return max(team.share(int(numbers.max()) + 1 if len(numbers) else 0))
+def _count(group: ProcessGroup, numbers: Array) -> int:
+    return max(group.share(int(numbers.max()) + 1 if len(numbers) else 0))
 
 
 def _inspect(graph: GraphShard, path: FilePath) -> tuple[Archive, dict[str, Any]]:
@@ -110,14 +110,16 @@ def _check_member(archive: Archive, name: str, kinds: str, length: int) -> None:
         raise FileError(archive.path, f"is damaged: {name} has {found}")
 
 
-def _trees(team: Team, archive: Archive, ranges: Ranges) -> Trees:
+def _trees(group: ProcessGroup, archive: Archive, ranges: Ranges) -> Trees:
     """Each rank reads equally many rows, and sends them to the owners of their nodes."""
-    rows = Ranges.even(team, archive.member("trees.node").length)
+    rows = Ranges.even(group, archive.member("trees.node").length)
 
     def column(name: str) -> Array:
         _check_member(archive, f"trees.{name}", "iu", rows.total)
-        return archive.read(team, f"trees.{name}", rows.first, rows.stop)
+        return archive.read(group, f"trees.{name}", rows.first, rows.stop)
 
     node = column("node")
     owners = ranges.owners(node)
-    return Trees(*(team.route(c, owners).rows for c in (column("cluster"), node, column("parent"))))
+    return Trees(
+        *(group.route(c, owners).rows for c in (column("cluster"), node, column("parent")))
+    )

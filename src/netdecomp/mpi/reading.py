@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array, Int64s
+from .._runtime.progress import Progress, ProgressCallback
+from .._runtime.types import Array, Int64s
+from ..engines.mpi.partition import BLOCK, compact, partition
+from ..engines.mpi.process_group import Communicator, ProcessGroup
+from ..engines.mpi.ranges import Ranges
+from ..engines.mpi.subdomain import Piece
 from ..errors import FileError, InputError
 from ..graph import Graph, fingerprint
 from ..graph.adjacency import memory_bytes, pieces
 from ..graph.core import simplification_notices
 from ..io import reading
 from ..io.ranges import EdgeListFile, open_edge_list
-from ..progress import Progress, ProgressCallback
 from .files import FilePath, unreadable
-from .partition import BLOCK, compact, partition
-from .piece import Piece
-from .ranges import Ranges
 from .shards import GraphShard
-from .team import Communicator, Team
 
 _BYTES_PER_READ = 1 << 22
 _READ_BY_ONE = "rank 0 read the whole file: only an uncompressed integer edge list is read in parts"
@@ -53,28 +53,28 @@ def distribute(
     >>> G.n, G.m, G.labels.tolist()
     (3, 1, [5, 10, 20])
     """
-    with Team(comm) as team, team.reporting(progress) as report:
-        pairs = _integers(team, "edges", edges, (2,))
-        declared = _integers(team, "nodes", () if nodes is None else nodes, ())
+    with ProcessGroup(comm) as group, group.reporting(progress) as report:
+        pairs = _integers(group, "edges", edges, (2,))
+        declared = _integers(group, "nodes", () if nodes is None else nodes, ())
         return _from_blocks(
-            team, [pairs[part] for part in pieces(len(pairs), BLOCK)], declared, report
+            group, [pairs[part] for part in pieces(len(pairs), BLOCK)], declared, report
         )
 
 
-def as_shard(team: Team, edges: Any, progress: ProgressCallback) -> GraphShard:
+def as_shard(group: ProcessGroup, edges: Any, progress: ProgressCallback) -> GraphShard:
     """The `edges` argument of the library's calls."""
-    team.agree("kind of graph", "GraphShard" if isinstance(edges, GraphShard) else "edges")
+    group.agree("kind of graph", "GraphShard" if isinstance(edges, GraphShard) else "edges")
     if not isinstance(edges, GraphShard):
-        return distribute(team.comm, edges, progress=progress)
-    if edges.comm != team.comm:
+        return distribute(group.comm, edges, progress=progress)
+    if edges.comm != group.comm:
         raise InputError("the GraphShard belongs to another communicator")
-    team.agree("graph", edges.fingerprint)
+    group.agree("graph", edges.fingerprint)
     return edges
 
 
-def _integers(team: Team, name: str, values: Any, shape: tuple[int, ...]) -> Array:
+def _integers(group: ProcessGroup, name: str, values: Any, shape: tuple[int, ...]) -> Array:
     wanted = "pairs of 64-bit integers" if shape else "64-bit integers"
-    fault = f"{name} must be {wanted}, but on rank {team.rank} they are"
+    fault = f"{name} must be {wanted}, but on rank {group.rank} they are"
     if isinstance(values, str | bytes | os.PathLike) or not isinstance(values, Iterable):
         raise InputError(f"{fault} a {type(values).__name__}; mpi.read_graph reads a file")
     try:
@@ -109,21 +109,21 @@ def read_graph(
     ...     mpi.read_graph(COMM_SELF, f"{folder}/edges.txt")
     <GraphShard: 3 of 3 nodes, 0 ghosts>
     """
-    with Team(comm) as team, team.reporting(progress) as report:
+    with ProcessGroup(comm) as group, group.reporting(progress) as report:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"a graph is read from a path, not from a {type(path).__name__}")
-        team.agree("file name", os.fspath(path))
+        group.agree("file name", os.fspath(path))
         report("reading the graph", 0, 0)
-        if file := team.from_root(lambda: open_edge_list(path, **options)):
+        if file := group.from_root(lambda: open_edge_list(path, **options)):
             try:
-                blocks = _read_part(team, file, report)
+                blocks = _read_part(group, file, report)
             except OSError as error:
                 raise unreadable(path, error) from None
             if blocks is not None:
-                notices = file.notices(team.sum(sum(map(len, blocks))))
-                return _from_blocks(team, blocks, np.empty(0, np.int64), report, notices)
+                notices = file.notices(group.sum(sum(map(len, blocks))))
+                return _from_blocks(group, blocks, np.empty(0, np.int64), report, notices)
         whole = None
-        if team.rank == 0:
+        if group.rank == 0:
             if _too_large(path):
                 raise FileError(
                     path,
@@ -131,16 +131,18 @@ def read_graph(
                     " read in parts; if it is one, give --format edgelist and --no-header",
                 )
             whole = reading.read_graph(path, progress=report, **options)
-        return _scatter(team, whole, report)
+        return _scatter(group, whole, report)
 
 
 def _too_large(path: FilePath) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > memory_bytes() // 2
 
 
-def _read_part(team: Team, file: EdgeListFile, progress: ProgressCallback) -> list[Array] | None:
+def _read_part(
+    group: ProcessGroup, file: EdgeListFile, progress: ProgressCallback
+) -> list[Array] | None:
     """The pairs in this rank's part; None if any part has a line that takes the general reader."""
-    part = Ranges.even(team, file.size - file.start)
+    part = Ranges.even(group, file.size - file.start)
     blocks, odd = [], file.size
     for span in pieces(part.count, _BYTES_PER_READ):
         progress("reading the graph", span.start, part.count)
@@ -149,11 +151,11 @@ def _read_part(team: Team, file: EdgeListFile, progress: ProgressCallback) -> li
             odd = _first_odd_line(file, start, stop)
             break
         blocks.append(compact(np.column_stack(ends)))
-    if (odd := int(team.each(odd).min())) == file.size:
+    if (odd := int(group.each(odd).min())) == file.size:
         return blocks
-    if team.from_root(lambda: _too_large(file.path)):
+    if group.from_root(lambda: _too_large(file.path)):
         cause = "this is no pair of integers, and the file is too large for one rank to read"
-        raise FileError(file.path, cause, _line_at(team, file.path, odd))
+        raise FileError(file.path, cause, _line_at(group, file.path, odd))
     return None
 
 
@@ -165,33 +167,33 @@ def _first_odd_line(file: EdgeListFile, start: int, stop: int) -> int:
     return start
 
 
-def _line_at(team: Team, path: str, offset: int) -> int:
-    part = Ranges.even(team, offset)
+def _line_at(group: ProcessGroup, path: str, offset: int) -> int:
+    part = Ranges.even(group, offset)
     with open(path, "rb") as file:
         file.seek(part.first)
         sizes = (span.stop - span.start for span in pieces(part.count, _BYTES_PER_READ))
-        return 1 + team.sum(sum(file.read(size).count(b"\n") for size in sizes))
+        return 1 + group.sum(sum(file.read(size).count(b"\n") for size in sizes))
 
 
 def _from_blocks(
-    team: Team,
+    group: ProcessGroup,
     blocks: list[Array],
     declared: Array,
     progress: ProgressCallback,
     notices: Iterable[str] = (),
 ) -> GraphShard:
-    given = team.sum(sum(map(len, blocks)))
-    loops = team.sum(sum(int(np.count_nonzero(block[:, 0] == block[:, 1])) for block in blocks))
+    given = group.sum(sum(map(len, blocks)))
+    loops = group.sum(sum(int(np.count_nonzero(block[:, 0] == block[:, 1])) for block in blocks))
     blocks += _as_loops(declared)
-    piece, labels = partition(team, blocks, progress)
+    piece, labels = partition(group, blocks, progress)
     degrees = np.diff(piece.indptr[piece.own.start : piece.own.stop + 1])
-    n, m = piece.ranges.total, team.sum(degrees.sum()) // 2
+    n, m = piece.ranges.total, group.sum(degrees.sum()) // 2
     return GraphShard(
-        comm=team.comm,
+        comm=group.comm,
         n=n,
         m=m,
-        max_degree=team.max(degrees.max(initial=0)),
-        fingerprint=fingerprint.combine(n, m, team.share(_fingerprint_sums(piece, labels))),
+        max_degree=group.max(degrees.max(initial=0)),
+        fingerprint=fingerprint.combine(n, m, group.share(_fingerprint_sums(piece, labels))),
         notices=(*notices, *simplification_notices(loops, given - loops - m)),
         _piece=piece,
         _slot_labels=labels,
@@ -213,23 +215,23 @@ def _fingerprint_sums(piece: Piece, labels: Int64s) -> tuple[int, ...]:
     return tuple(map(sum, zip(*sums, strict=True)))
 
 
-def _scatter(team: Team, whole: Graph | None, progress: ProgressCallback) -> GraphShard:
+def _scatter(group: ProcessGroup, whole: Graph | None, progress: ProgressCallback) -> GraphShard:
     """Shares of the graph that rank 0 has."""
     blocks = []
     if whole is not None:
         edges = whole.edges()
         blocks = [edges[part] for part in pieces(len(edges), BLOCK)]
         blocks += _as_loops(np.flatnonzero(np.diff(whole.indptr) == 0))
-    piece, _ = partition(team, blocks, progress)
-    wanted = team.collect(piece.number, root=0)
-    messages = [b""] * team.size
+    piece, _ = partition(group, blocks, progress)
+    wanted = group.collect(piece.number, root=0)
+    messages = [b""] * group.size
     if whole is not None:
-        notices = whole.notices + (_READ_BY_ONE,) * (team.size > 1)
+        notices = whole.notices + (_READ_BY_ONE,) * (group.size > 1)
         facts = {name: getattr(whole, name) for name in ("n", "m", "max_degree", "fingerprint")}
         messages = [
             pickle.dumps({**facts, "notices": notices, "_slot_labels": whole.labels[nodes]})
             for nodes in np.split(wanted.rows, np.cumsum(wanted.counts)[:-1])
         ]
     sizes = np.array([len(message) for message in messages])
-    received = team.exchange(np.frombuffer(b"".join(messages), np.uint8), sizes).rows
-    return GraphShard(comm=team.comm, _piece=piece, **pickle.loads(received.data))
+    received = group.exchange(np.frombuffer(b"".join(messages), np.uint8), sizes).rows
+    return GraphShard(comm=group.comm, _piece=piece, **pickle.loads(received.data))

@@ -11,16 +11,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._checks import integer
-from .._types import Array, Bools, Int32s
+from .._runtime.checks import integer
+from .._runtime.types import Array, Bools, Int32s
+from ..engines.mpi.process_group import Communicator, ProcessGroup
+from ..engines.mpi.subdomain import Piece
 from ..errors import FileError, InputError
 from ..graph.labels import label_array
 from ..io.export import write_csv
 from ..io.results import npz_members
 from ..result import Coloring, Decomposition, IndependentSet, Result, Trees
 from .files import FilePath, write_archive, write_text
-from .piece import Piece
-from .team import Communicator, Team
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -86,17 +86,17 @@ class ResultShard:
 
         For ``.npz`` and ``.csv`` each rank writes its share. ``.json`` is gathered on rank 0.
         """
-        with Team(self.graph.comm) as team:
+        with ProcessGroup(self.graph.comm) as group:
             if not isinstance(path, str | os.PathLike):
                 raise InputError(f"a result is saved to a path, not to a {type(path).__name__}")
-            team.agree("file name", os.fspath(path))
+            group.agree("file name", os.fspath(path))
             suffix = Path(path).suffix.lower()
             if suffix == ".npz":
-                write_archive(team, path, self._members(team))
+                write_archive(group, path, self._members(group))
             elif suffix == ".csv":
                 write_csv(text := io.BytesIO(), self._local().to_table())
-                heading = len(text.getvalue().partition(b"\n")[0]) + 1 if team.rank else 0
-                write_text(team, path, text.getbuffer()[heading:])
+                heading = len(text.getvalue().partition(b"\n")[0]) + 1 if group.rank else 0
+                write_text(group, path, text.getbuffer()[heading:])
             elif suffix != ".json":
                 raise FileError(path, "a result's name must end in .npz, .json, .csv")
             elif (whole := self.gather()) is not None:
@@ -104,13 +104,13 @@ class ResultShard:
 
     def gather(self, root: int | None = 0) -> Any:
         """The whole result on rank `root`, and None on the others; on all if `root` is None."""
-        with Team(self.graph.comm) as team:
-            if root is not None and integer("root", root, least=0) >= team.size:
-                raise InputError(f"root must be a rank below {team.size}, not {root}")
-            team.agree("root", root)
+        with ProcessGroup(self.graph.comm) as group:
+            if root is not None and integer("root", root, least=0) >= group.size:
+                raise InputError(f"root must be a rank below {group.size}, not {root}")
+            group.agree("root", root)
 
             def whole(*sections: Array) -> Array:
-                return np.concatenate([team.collect(part, root).rows for part in sections])
+                return np.concatenate([group.collect(part, root).rows for part in sections])
 
             fields = self._fields()
             for name, value in fields.items():
@@ -120,11 +120,11 @@ class ResultShard:
                 elif isinstance(value, np.ndarray):
                     fields[name] = whole(value)
             if self.labels.dtype == object:
-                parts = team.share(self.labels.tolist(), root)
+                parts = group.share(self.labels.tolist(), root)
                 labels = label_array([label for part in parts for label in part])
             else:
                 labels = whole(self.labels)
-            return self._result(labels, fields) if root in (None, team.rank) else None
+            return self._result(labels, fields) if root in (None, group.rank) else None
 
     def _fields(self) -> dict[str, Any]:
         """Those that the kind of result adds."""
@@ -141,15 +141,15 @@ class ResultShard:
         """In the whole trees, all members' rows come before all relays'."""
         return np.split(column, [len(self.labels)])
 
-    def _members(self, team: Team) -> dict[str, list[Array]]:
+    def _members(self, group: ProcessGroup) -> dict[str, list[Array]]:
         members = {}
         for name, array in npz_members(self._local()).items():
             if name == "header":
-                array = array[: None if team.rank == 0 else 0]
+                array = array[: None if group.rank == 0 else 0]
             elif name == "labels_json":  # the ranks' lists become one
                 nodes, items = self.graph.nodes, array[1:-1].tobytes()
-                opening = b"[" if team.rank == 0 else b"," if nodes and nodes.start else b""
-                closing = b"]" if team.rank == team.size - 1 else b""
+                opening = b"[" if group.rank == 0 else b"," if nodes and nodes.start else b""
+                closing = b"]" if group.rank == group.size - 1 else b""
                 array = np.frombuffer(opening + items + closing, np.uint8)
             members[name] = self._sections(array) if name.startswith("trees.") else [array]
         return members

@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._types import Array, Bools, Int32s, Int64s
-from ..bounds import Bounds
+from .._runtime.types import Array, Bools, Int32s, Int64s
+from ..engines.mpi.ranges import LOW, Ranges, distinct, tally
+from ..theory.bounds import Bounds
 from ..verification.audit import Unreadable
 from .audit import Clusters, SharedAudit
-from .ranges import LOW, Ranges, distinct, tally
 from .shards import DecompositionShard
 
 _ROOT, _NO_ROW = -1, -2
@@ -23,7 +23,7 @@ _ROOT, _NO_ROW = -1, -2
 def check_trees(
     audit: SharedAudit, result: DecompositionShard, clusters: Clusters, bounds: Bounds | None
 ) -> None:
-    team, piece = audit.team, audit.piece
+    group, piece = audit.group, audit.piece
     with audit.stage():
         keys, parent = _sorted_rows(audit, result, clusters.ranges.total)
     slot, cluster = (keys >> 32).astype(np.int32), keys.astype(np.int32)
@@ -44,7 +44,7 @@ def check_trees(
         apart = (parent >= 0) & ~_are_edges(audit, slot, above)
         fail_rows("tree", apart, "in the tree of cluster %d, node {} hangs from no neighbour")
 
-    rows = Ranges.of(team, len(keys))
+    rows = Ranges.of(group, len(keys))
     up = _parent_rows(audit, rows, keys, above)
     roots = _count_by_cluster(audit, clusters.ranges, cluster[parent < 0])
     with audit.stage():
@@ -58,10 +58,10 @@ def check_trees(
     with audit.stage():
         fail_rows("tree", up >= 0, "the tree of cluster %d has a cycle at or above node {}")
 
-    radius = team.max(depth[is_member].max(initial=0))
+    radius = group.max(depth[is_member].max(initial=0))
     audit.claim("radius", result.radius, radius)
     shade = clusters.color[slot - piece.own.start]
-    shade[~is_member] = clusters.ranges.ask(team, cluster[~is_member], clusters.color_of.take)
+    shade[~is_member] = clusters.ranges.ask(group, cluster[~is_member], clusters.color_of.take)
     limit = _measure(audit, "radius", radius, shade, bounds.radius if bounds else None)
     text = "node {} lies deeper in the tree of cluster %d than the run allows"
     fail_rows("radius", is_member & (depth > limit), text)
@@ -116,7 +116,7 @@ def _are_edges(audit: SharedAudit, slot: Int32s, other: Int32s) -> Bools:
 
 def _parent_rows(audit: SharedAudit, rows: Ranges, keys: Int64s, above: Int32s) -> Int64s:
     """The number of each row's parent's row, given the parents' slots."""
-    team, piece = audit.team, audit.piece
+    group, piece = audit.group, audit.piece
 
     def numbers(wanted: Int64s) -> Int64s:
         places = _find(keys, wanted)
@@ -128,31 +128,31 @@ def _parent_rows(audit: SharedAudit, rows: Ranges, keys: Int64s, above: Int32s) 
     wanted, which, _ = tally(
         piece.number[above[abroad]].astype(np.int64) << 32 | keys[abroad] & LOW
     )
-    questions = team.exchange(wanted, piece.ranges.counts(wanted >> 32))
+    questions = group.exchange(wanted, piece.ranges.counts(wanted >> 32))
     found = numbers(questions.rows + ((piece.own.start - piece.ranges.first) << 32))
-    up[abroad] = team.reply(questions, found)[which]
+    up[abroad] = group.reply(questions, found)[which]
     return up
 
 
 def _count_by_cluster(audit: SharedAudit, ranges: Ranges, cluster: Int32s) -> Array:
     """For each given cluster, how often all ranks give it."""
-    given = ranges.send(audit.team, np.sort(cluster)).rows
-    return ranges.ask(audit.team, cluster, np.bincount(given, minlength=ranges.count).take)
+    given = ranges.send(audit.group, np.sort(cluster)).rows
+    return ranges.ask(audit.group, cluster, np.bincount(given, minlength=ranges.count).take)
 
 
 def _depths(audit: SharedAudit, rows: Ranges, up: Int64s) -> Int64s:
     """By pointer doubling, after which `up` is negative wherever it led to a root."""
-    team = audit.team
+    group = audit.group
     depth = (up >= 0).astype(np.int64)
     for _ in range(rows.total.bit_length()):
         audit.progress("verifying the trees", 0, 0)
         climbing = np.flatnonzero(up >= 0)
-        if not team.max(len(climbing)):
+        if not group.max(len(climbing)):
             break
         ahead = up[climbing] - rows.first
         abroad = np.flatnonzero((ahead < 0) | (ahead >= rows.count))
         told = rows.ask(
-            team, ahead[abroad] + rows.first, lambda at: np.column_stack([up[at], depth[at]])
+            group, ahead[abroad] + rows.first, lambda at: np.column_stack([up[at], depth[at]])
         )
         ahead[abroad] = 0
         further, longer = up[ahead], depth[ahead]
@@ -168,7 +168,7 @@ def _check_overlap(audit: SharedAudit, slot: Int32s, shade: Int32s, bounds: Boun
     repeated[1:] = slot[1:] == slot[:-1]
     repeated[:-1] |= repeated[1:].copy()
     pairs, _, trees = tally(slot[repeated].astype(np.int64) << 32 | shade[repeated])
-    overlap = audit.team.max(trees.max(initial=min(1, len(slot))))
+    overlap = audit.group.max(trees.max(initial=min(1, len(slot))))
     bound = bounds.overlap if bounds else None
     _measure(audit, "overlap", overlap, shade, bound)
     limit = _limits(pairs & LOW, bound)

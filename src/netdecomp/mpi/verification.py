@@ -6,17 +6,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._checks import integer
-from .._types import Array
-from ..bounds import Bounds
+from .._runtime.checks import integer
+from .._runtime.progress import Progress, silent
+from .._runtime.types import Array
+from ..engines.mpi.process_group import ProcessGroup
+from ..engines.mpi.ranges import LOW, Ranges, count_distinct, distinct
 from ..errors import InputError
-from ..progress import Progress, silent
+from ..methods import bounds_of
+from ..theory.bounds import Bounds
 from ..verification.audit import Unreadable
 from ..verification.report import Report
 from .audit import Clusters, SharedAudit
-from .ranges import LOW, Ranges, count_distinct, distinct
 from .shards import ColoringShard, DecompositionShard, IndependentSetShard, ResultShard
-from .team import Team
 from .tree_checks import check_trees
 
 
@@ -38,12 +39,12 @@ def verify(result: ResultShard, *, progress: Progress = None) -> Report:
         raise InputError(
             f"mpi.verify takes a rank's share of a result, not a {type(result).__name__}"
         )
-    with Team(result.graph.comm) as team, team.reporting(progress) as report:
+    with ProcessGroup(result.graph.comm) as group, group.reporting(progress) as report:
         report("verifying", 0, 0)
-        audit = SharedAudit(team, result.graph, report)
+        audit = SharedAudit(group, result.graph, report)
         with suppress(Unreadable):
             if isinstance(result, DecompositionShard):
-                bounds = audit.params(result.params, lambda p: Bounds.of(p, result.graph.n))
+                bounds = audit.params(result.params, lambda p: bounds_of(p, result.graph.n))
                 _refuse_power(bounds.power if bounds else 1)
                 clusters = _check_clusters(audit, result, bounds)
                 check_trees(audit, result, clusters, bounds)
@@ -56,8 +57,8 @@ def verify(result: ResultShard, *, progress: Progress = None) -> Report:
 
 def check_order(decomposition: DecompositionShard) -> Report:
     """Only what the greedy order rests on: clusters of one colour do not touch."""
-    with Team(decomposition.graph.comm) as team:
-        audit = SharedAudit(team, decomposition.graph, silent)
+    with ProcessGroup(decomposition.graph.comm) as group:
+        audit = SharedAudit(group, decomposition.graph, silent)
         with suppress(Unreadable):
             _check_clusters(audit, decomposition, None)
         return audit.report()
@@ -71,43 +72,43 @@ def _refuse_power(power: int) -> None:
 def _check_clusters(
     audit: SharedAudit, result: DecompositionShard, bounds: Bounds | None
 ) -> Clusters:
-    team, first = audit.team, audit.piece.own.start
+    group, first = audit.group, audit.piece.own.start
     with audit.stage():
         cluster = audit.per_own_node("cluster", result.cluster, range(result.graph.n))
         color = audit.per_own_node("color", result.color, range(2**31 - 1))
-    colors, allowed = team.max(color.max(initial=-1)) + 1, bounds.colors if bounds else None
+    colors, allowed = group.max(color.max(initial=-1)) + 1, bounds.colors if bounds else None
     audit.measure("colors", colors, allowed)
     if allowed is not None:
         text = f"node {{}} has colour %d, but the run may use only {allowed} colours"
         audit.fail_each("colors", color >= allowed, lambda v: (text % color[v], first + v))
 
-    ranges = Ranges.even(team, team.max(cluster.max(initial=-1)) + 1)
+    ranges = Ranges.even(group, group.max(cluster.max(initial=-1)) + 1)
     audit.measured["clusters"] = ranges.total
     pairs = distinct(cluster.astype(np.int64) << 32 | color)
-    pairs = team.exchange(pairs, ranges.counts(pairs >> 32)).rows
+    pairs = group.exchange(pairs, ranges.counts(pairs >> 32)).rows
     color_of = np.full(ranges.count, -1, np.int32)
     color_of[(pairs >> 32) - ranges.first] = pairs & LOW
     text = "node {} differs in colour from another member of cluster %d"
-    odd = ranges.ask(team, cluster, color_of.take) != color
+    odd = ranges.ask(group, cluster, color_of.take) != color
     audit.fail_each("membership", odd, lambda v: (text % cluster[v], first + v))
     audit.fail_each(
         "membership", color_of < 0, lambda c: (f"cluster {ranges.first + c} has no member",)
     )
 
-    shade, group = (audit.piece.with_ghosts(team, values) for values in (color, cluster))
+    shade, cluster_of = (audit.piece.with_ghosts(group, values) for values in (color, cluster))
     for u, v in audit.edges():
-        touching = (shade[u] == shade[v]) & (group[u] != group[v])
+        touching = (shade[u] == shade[v]) & (cluster_of[u] != cluster_of[v])
         text = "nodes {} and {} are adjacent, but in different clusters of one colour"
         _fail_edges(audit, "separation", touching, u, v, text)
     return Clusters(ranges, color_of.clip(min=0), color, cluster)
 
 
 def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> None:
-    team, piece = audit.team, audit.piece
+    group, piece = audit.group, audit.piece
     with audit.stage():
         own = audit.flags("in_set", result.in_set, piece.ranges.count)
-    audit.measured["size"] = team.sum(int(np.count_nonzero(own)))
-    in_set = piece.with_ghosts(team, own)
+    audit.measured["size"] = group.sum(int(np.count_nonzero(own)))
+    in_set = piece.with_ghosts(group, own)
     for u, v in audit.edges():
         text = "nodes {} and {} are adjacent, but both are in the set"
         _fail_edges(audit, "independence", in_set[u] & in_set[v], u, v, text)
@@ -119,17 +120,17 @@ def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> N
 
 
 def _check_coloring(audit: SharedAudit, result: ColoringShard) -> None:
-    team, piece = audit.team, audit.piece
+    group, piece = audit.group, audit.piece
     power = audit.params(result.params, lambda p: integer("power", p.get("power", 1), 1))
     _refuse_power(power or 1)
     with audit.stage():
         own = audit.array("color", result.color, "iu", piece.ranges.count)
-    color = piece.with_ghosts(team, own.astype(np.int64))
+    color = piece.with_ghosts(group, own.astype(np.int64))
     for u, v in audit.edges():
         text = "nodes {} and {} are adjacent, but have the same colour"
         _fail_edges(audit, "conflict", color[u] == color[v], u, v, text)
     allowed = result.graph.max_degree + 1
-    audit.measure("colors", count_distinct(team, own), allowed)
+    audit.measure("colors", count_distinct(group, own), allowed)
     text = f"node {{}} has colour %d, outside 0..{allowed - 1}"
     audit.fail_each(
         "colors", (own < 0) | (own >= allowed), lambda v: (text % own[v], piece.own.start + v)

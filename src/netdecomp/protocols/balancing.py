@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import congest
-from .._types import Array, Int32s
-from ..progress import Progress
+from .._runtime.progress import Progress
+from .._runtime.types import Array, Int32s
 from .cluster_coloring import BLUE, RED, Membership, color_clusters
 from .extended_clusters import balance_levels
 from .trees import Forest, Place

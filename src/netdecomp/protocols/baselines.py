@@ -14,11 +14,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .. import congest
-from ..assembly import Assembly
-from ..bounds import elkin_neiman_cap, linial_saks_cap
 from ..congest import Inbox, Layout, Node, exchange, exchange_rounds
-from ..request import Outcome, Request
-from ..shifts import elkin_neiman_shifts, linial_saks_radii, private_keys
+from ..engines.assembly import Assembly
+from ..engines.request import Outcome, Request
+from ..engines.shifts import elkin_neiman_shifts, linial_saks_radii, private_keys
+from ..theory.bounds import elkin_neiman_cap, linial_saks_cap
 
 
 class _Attempt(NamedTuple):

@@ -9,9 +9,9 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-from .._checks import integer
+from .._runtime.checks import integer
 from ..congest import Knowledge, Layout, Node, duration, exchange, exchange_rounds
-from ..schedule import Schedule
+from ..theory.schedule import Schedule
 from .cluster_coloring import BLUE, Membership, color_clusters
 from .timetable import Phase, Timetable
 from .trees import Forest, Place

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from ..congest import Node, exchange
-from ..schedule import COLE_VISHKIN_COLORS, cole_vishkin_widths
+from ..theory.schedule import COLE_VISHKIN_COLORS, cole_vishkin_widths
 from .pipeline import Lane
 from .trees import OWN, Forest, Parts, Values
 

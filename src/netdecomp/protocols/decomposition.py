@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import congest
-from ..assembly import Assembly
-from ..request import Outcome, Request
-from ..schedule import Schedule
+from ..engines.assembly import Assembly
+from ..engines.request import Outcome, Request
+from ..theory.schedule import Schedule
 from .carving import carve
 from .trees import Place
 from .virtual import Cell

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
+from ..theory.schedule import Schedule as Schedule  # `protocols` exports it from here
+
 
 class Phase(NamedTuple):
     """The rounds of one phase, counted from the start of the first."""

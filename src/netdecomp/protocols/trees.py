@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._checks import integer
+from .._runtime.checks import integer
 from ..congest import Node
-from ..convert import as_graph
 from ..errors import InputError
+from ..graph.convert import as_graph
 from ..result import Trees
 from .pipeline import Branch, Lane, Pipeline, pipeline_rounds
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._checks import integer
+from .._runtime.checks import integer
 from ..congest import Layout, Node, exchange, exchange_rounds
 from .trees import Forest, Place
 

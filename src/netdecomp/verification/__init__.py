@@ -4,18 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
-from .._threads import Workers
-from ..ball import Ball
-from ..convert import as_graph
-from ..derived import Cover, LocalRun, Spanner
+from .._runtime.progress import Progress, reporting
+from .._runtime.threads import Workers
 from ..errors import InputError
-from ..progress import Progress, reporting
-from ..result import Carving, Coloring, Decomposition, IndependentSet, Result
-from .audit import Audit, Unreadable
+from ..graph.ball import Ball
+from ..graph.convert import as_graph
+from ..result import (
+    Carving,
+    Coloring,
+    Cover,
+    Decomposition,
+    IndependentSet,
+    LocalRun,
+    Result,
+    Spanner,
+)
+from .audit import Audit, Extras, Unreadable
 from .clusterings import check_carving, check_decomposition
 from .covers import check_cover
 from .local_runs import check_local_run
@@ -81,26 +90,26 @@ def verify(
     graph = as_graph(G)
     with Workers(threads) as workers, reporting(progress) as report:
         report("verifying", 0, 0)
-        audit = Audit(graph, workers, report)
+        audit = Audit(graph, workers, report, Extras(diameters, rule, inputs))
         with suppress(Unreadable):
             _check_graph(audit, result)
-            if isinstance(result, LocalRun):
-                check_local_run(audit, result, diameters, rule, inputs)
-            elif isinstance(result, Cover):
-                check_cover(audit, result, diameters)
-            elif isinstance(result, Spanner):
-                check_spanner(audit, result)
-            elif isinstance(result, Decomposition):
-                check_decomposition(audit, result, diameters)
-            elif isinstance(result, Carving):
-                check_carving(audit, result, diameters)
-            elif isinstance(result, IndependentSet):
-                check_independent_set(audit, result)
-            elif isinstance(result, Coloring):
-                check_coloring(audit, result)
-            else:
-                raise InputError(f"verify has no checks for a {type(result).__name__}")
+            _check(result, audit)
     return audit.report()
+
+
+@singledispatch
+def _check(result: Result, audit: Audit) -> None:
+    """Run the checker of the result's kind."""
+    raise InputError(f"verify has no checks for a {type(result).__name__}")
+
+
+_check.register(Carving, check_carving)
+_check.register(Coloring, check_coloring)
+_check.register(Cover, check_cover)
+_check.register(Decomposition, check_decomposition)
+_check.register(IndependentSet, check_independent_set)
+_check.register(LocalRun, check_local_run)
+_check.register(Spanner, check_spanner)
 
 
 def _check_graph(audit: Audit, result: Result) -> None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
-from .._threads import Workers
-from .._types import Array, Bools, Int32s
+from .._runtime.progress import ProgressCallback
+from .._runtime.threads import Workers
+from .._runtime.types import Array, Bools, Int32s
 from ..errors import InputError
 from ..graph import Graph
-from ..progress import ProgressCallback
+from ..graph.ball import Ball
 from .report import Report, Violation
 
 T = TypeVar("T")
@@ -27,11 +28,26 @@ class Unreadable(Exception):
     """The result is so broken that further checks would mean nothing."""
 
 
+class Extras(NamedTuple):
+    """What the caller of `verify` gave or asked for, besides the graph and the result."""
+
+    diameters: bool = False
+    rule: Callable[[Ball], Any] | None = None
+    inputs: Mapping[Any, Any] | None = None
+
+
 class Audit:
     """Collects what the checks find."""
 
-    def __init__(self, graph: Graph, workers: Workers, progress: ProgressCallback) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        workers: Workers,
+        progress: ProgressCallback,
+        extras: Extras | None = None,
+    ) -> None:
         self.graph, self.workers, self.progress = graph, workers, progress
+        self.extras = extras or Extras()
         self.violations: list[Violation] = []
         self.counts: dict[str, int] = {}
         self.measured: dict[str, int] = {}

@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice
-from .._types import Array, Int32s
-from ..bounds import Bounds
+from .._runtime.checks import choice
+from .._runtime.types import Array, Int32s
 from ..errors import InputError
+from ..methods import bounds_of
 from ..result import Carving, Decomposition
-from ..schedule import CARVING_METHODS
+from ..theory.bounds import Bounds
+from ..theory.schedule import CARVING_METHODS
 from .audit import Audit, Unreadable, frozen, grouped
 from .diameters import exact_diameters
 from .separation import check_separation
 from .trees import Forest, check_trees
 
 
-def check_decomposition(audit: Audit, result: Decomposition, diameters: bool) -> None:
+def check_decomposition(result: Decomposition, audit: Audit) -> None:
     n = audit.graph.n
-    bounds = audit.params(result.params, lambda params: Bounds.of(params, n))
+    bounds = audit.params(result.params, lambda params: bounds_of(params, n))
     cluster = audit.per_node("cluster", result.cluster, range(n))
     color = audit.per_node("color", result.color, range(2**31 - 1))
     colors, allowed = int(color.max(initial=-1)) + 1, bounds.colors if bounds else None
@@ -29,10 +30,10 @@ def check_decomposition(audit: Audit, result: Decomposition, diameters: bool) ->
     if allowed is not None and colors > allowed:
         text = f"node {{}} has colour {colors - 1}, but the run may use only {allowed} colours"
         audit.fail("colors", text, int(color.argmax()))
-    _check_clusters(audit, result, bounds, color, cluster, diameters)
+    _check_clusters(audit, result, bounds, color, cluster)
 
 
-def check_carving(audit: Audit, result: Carving, diameters: bool) -> None:
+def check_carving(result: Carving, audit: Audit) -> None:
     n = audit.graph.n
     bounds = audit.params(result.params, lambda params: _carving_bounds(params, n))
     cluster = audit.per_node("cluster", result.cluster, range(-1, n))
@@ -50,7 +51,7 @@ def check_carving(audit: Audit, result: Carving, diameters: bool) -> None:
     if half is not None and survivors < half:
         text = f"only {survivors} of {total} nodes survive, not half; node {{}} is one that died"
         audit.fail("survivors", text, int(np.argmax(living & ~kept)))
-    _check_clusters(audit, result, bounds, frozen(np.minimum(cluster, 0)), cluster, diameters)
+    _check_clusters(audit, result, bounds, frozen(np.minimum(cluster, 0)), cluster)
     tree, node = result.trees.cluster, result.trees.node
     text = "the tree of cluster %d passes through node {}, which was not living"
     audit.fail_each("tree", ~(living | kept)[node], lambda i: (text % tree[i], node[i]))
@@ -58,7 +59,7 @@ def check_carving(audit: Audit, result: Carving, diameters: bool) -> None:
 
 def _carving_bounds(params: Mapping[str, Any], n: int) -> Bounds:
     choice("method", params.get("method"), CARVING_METHODS)
-    bounds = Bounds.of(params, n)
+    bounds = bounds_of(params, n)
     if bounds.power > 1:
         raise InputError("a carving takes no power")
     return bounds
@@ -90,7 +91,6 @@ def _check_clusters(
     bounds: Bounds | None,
     color: Int32s,
     cluster: Int32s,
-    diameters: bool,
 ) -> None:
     color_of = cluster_colors(audit, color, cluster)
     check_separation(audit, color, cluster, bounds.power if bounds else 1)
@@ -109,7 +109,7 @@ def _check_clusters(
         ),
     ):
         raise Unreadable
-    if diameters:
+    if audit.extras.diameters:
         measure_diameters(audit, forest.cluster[members], forest.node[members], strong)
 
 

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._jit import lean_kernel
-from .._types import Int32s, Int64s
-from ..bounds import Bounds
-from ..derived import Cover
+from .._runtime.checks import choice, integer
+from .._runtime.jit import lean_kernel
+from .._runtime.types import Int32s, Int64s
 from ..errors import InputError
-from ..methods import COVER_METHODS
+from ..methods import COVER_METHODS, bounds_of
+from ..result import Cover
+from ..theory.bounds import Bounds
 from .audit import BUDGET, Audit, Unreadable, entry, frozen, grouped
 from .clusterings import check_radius, cluster_colors, measure_diameters
 from .trees import check_trees
 
 
-def check_cover(audit: Audit, result: Cover, diameters: bool) -> None:
+def check_cover(result: Cover, audit: Audit) -> None:
     n = audit.graph.n
     run = audit.params(result.params, lambda params: _run(params, n))
     if run is None:
@@ -45,13 +45,13 @@ def check_cover(audit: Audit, result: Cover, diameters: bool) -> None:
     deepest = max(bounds.radius(0), bounds.radius(max(colors - 1, 0))) + ball_radius
     deepest = min(deepest, max(n - 1, 0), result.params.get("max_radius") or n)
     check_radius(audit, forest, is_member, one_color, result.radius, lambda _: deepest)
-    if diameters:
+    if audit.extras.diameters:
         measure_diameters(audit, cluster, node, strong=False)
 
 
 def _run(params: Mapping[str, Any], n: int) -> tuple[Bounds, int]:
     choice("method", params.get("method"), COVER_METHODS)
-    bounds = Bounds.of(params, n)
+    bounds = bounds_of(params, n)
     ball_radius = integer("ball_radius", params.get("ball_radius"), least=1)
     if bounds.power != 2 * ball_radius:
         raise InputError(f"power must be twice the ball_radius {ball_radius}, not {bounds.power}")

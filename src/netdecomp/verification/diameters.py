@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import lean_kernel
-from .._types import Int32s, Int64s
+from .._runtime.jit import lean_kernel
+from .._runtime.types import Int32s, Int64s
 from .audit import BUDGET, Audit, frozen
 
 

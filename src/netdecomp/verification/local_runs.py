@@ -8,27 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._types import Array
-from ..ball import Ball, Balls, checked_function
-from ..bounds import allowed_failures, local_rounds_bound
-from ..derived import LocalRun
+from .._runtime.checks import choice, integer
+from .._runtime.types import Array
 from ..errors import InputError
+from ..graph.ball import Ball, Balls, checked_function
+from ..result import LocalRun
+from ..theory.bounds import allowed_failures, local_rounds_bound
 from .audit import Audit, Unreadable, entry
 from .clusterings import check_decomposition
 
 _REACH = {"slocal": 1, "derandomize": 2}  # how many ball radii a node reads as it decides
 
 
-def check_local_run(
-    audit: Audit,
-    result: LocalRun,
-    diameters: bool,
-    rule: Callable[[Ball], Any] | None,
-    inputs: Mapping[Any, Any] | None,
-) -> None:
+def check_local_run(result: LocalRun, audit: Audit) -> None:
+    rule = audit.extras.rule
     call = None if rule is None else checked_function("rule", rule)
-    check_decomposition(audit, result, diameters)
+    check_decomposition(result, audit)
     run = audit.params(result.params, _run)
     if run is None:
         raise Unreadable
@@ -49,7 +44,7 @@ def check_local_run(
         name = "rule" if task == "slocal" else "flag"
         audit.notes.append(f"the outputs were not checked: in Python, give the {name} as rule=")
         return
-    balls = Balls(audit.graph, radius, inputs)
+    balls = Balls(audit.graph, radius, audit.extras.inputs)
     if task == "slocal":
         _replay(audit, result, order, balls, call)
     else:

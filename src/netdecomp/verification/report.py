@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._text import printable
-from .._types import Int32s
+from .._runtime.text import printable
+from .._runtime.types import Int32s
 
 
 @dataclass(frozen=True)

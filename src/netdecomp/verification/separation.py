@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._jit import lean_kernel
-from .._types import Int32s, Int64s
+from .._runtime.jit import lean_kernel
+from .._runtime.types import Int32s, Int64s
 from .audit import BUDGET, Audit, frozen, grouped
 
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._checks import integer
-from .._types import Array
-from ..bounds import power_degree
+from .._runtime.checks import integer
+from .._runtime.types import Array
 from ..result import Coloring, IndependentSet
+from ..theory.bounds import power_degree
 from .audit import Audit, frozen
 from .separation import close_pairs, too_close
 
 
-def check_independent_set(audit: Audit, result: IndependentSet) -> None:
+def check_independent_set(result: IndependentSet, audit: Audit) -> None:
     graph = audit.graph
     in_set = audit.flags("in_set", result.in_set, graph.n)
     audit.measured["size"] = int(np.count_nonzero(in_set))
@@ -25,7 +25,7 @@ def check_independent_set(audit: Audit, result: IndependentSet) -> None:
     audit.fail_each("maximality", ~dominated, lambda v: (lonely, v))
 
 
-def check_coloring(audit: Audit, result: Coloring) -> None:
+def check_coloring(result: Coloring, audit: Audit) -> None:
     graph = audit.graph
     power = audit.params(result.params, lambda p: integer("power", p.get("power", 1), 1)) or 1
     color = audit.array("color", result.color, "iu", graph.n)

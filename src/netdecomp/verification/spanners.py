@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice, integer
-from .._types import Array
-from ..bounds import spanner_growth, spanner_layers
-from ..derived import Spanner
+from .._runtime.checks import choice, integer
+from .._runtime.types import Array
 from ..methods import SPANNER_METHODS
+from ..result import Spanner
+from ..theory.bounds import spanner_growth, spanner_layers
 from .audit import Audit, Unreadable, frozen
 from .clusterings import check_radius, cluster_colors
 from .trees import Forest, check_trees
@@ -19,7 +19,7 @@ from .trees import Forest, check_trees
 _NO_DETOUR = 2**40
 
 
-def check_spanner(audit: Audit, result: Spanner) -> None:
+def check_spanner(result: Spanner, audit: Audit) -> None:
     n = audit.graph.n
     layers = audit.params(result.params, lambda params: _layers(params, n))
     if layers is None:

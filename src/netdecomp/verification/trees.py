@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._jit import lean_kernel, subkernel
-from .._types import Array, Int32s, Int64s, int64
+from .._runtime.jit import lean_kernel, subkernel
+from .._runtime.types import Array, Int32s, Int64s, int64
 from .audit import Audit, Unreadable, frozen
 
 _ROOT, _NO_EDGE, _NO_ROW = -1, -2, -3

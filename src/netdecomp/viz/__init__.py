@@ -1,4 +1,4 @@
-"""Pictures of results, the replay of a carving, and the paper's claims measured."""
+"""Pictures of results, the replay of a carving, and charts of the paper's claims."""
 
 from .plotting import plot
 from .replaying import Replay, replay

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._text import printable
-from .._types import Array
-from ..progress import ProgressCallback
+from .._runtime.progress import ProgressCallback
+from .._runtime.text import printable
+from .._runtime.types import Array
 from .figures import PLAIN_TEXT
 from .geometry import Geometry, broken_line
 from .palette import FAINT, INK

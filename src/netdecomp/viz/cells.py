@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial import Voronoi
 
-from .._types import Array
+from .._runtime.types import Array
 from .canvas import Canvas
 from .scene import Scene
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ..schedule import CARVING_METHODS, Patience
-from .claims import QUANTITIES, Measurement
+from ..experiments.claims import QUANTITIES, Measurement
+from ..theory.schedule import CARVING_METHODS, Patience
 from .palette import INK, MUTED
 
 _LOOKS = {

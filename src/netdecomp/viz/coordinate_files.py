@@ -11,11 +11,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from ..errors import FileError
 from ..graph import Graph
 from ..graph.plausibility import is_number
-from ..io.rows import Row, read_rows
+from ..io.tables.rows import Row, read_rows
 from ..io.text import open_text
 
 _Name: TypeAlias = str | os.PathLike[str]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._types import Array
+from .._runtime.progress import ProgressCallback, silent
+from .._runtime.types import Array
 from ..errors import InputError
 from ..graph import Graph
-from ..progress import ProgressCallback, silent
 from .layout import layout
 
 _SMOOTHING_SWEEPS = 30

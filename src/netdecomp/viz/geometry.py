@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._types import Array
+from .._runtime.types import Array
 from ..graph import Graph
 
 _SAMPLE = 2_000

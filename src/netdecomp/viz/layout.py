@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._types import Array
+from .._runtime.progress import ProgressCallback, silent
+from .._runtime.types import Array
 from ..graph import Graph
-from ..progress import ProgressCallback, silent
 from .extras import require
 
 _KAMADA_KAWAI_NODES = 2_000  # it keeps several n × n matrices

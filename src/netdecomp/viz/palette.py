@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._types import Array
+from .._runtime.types import Array
 from ..graph import Graph
 
 INK, MUTED, FAINT = "#1d2433", "#667085", "#c5cbd6"

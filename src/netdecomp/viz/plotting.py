@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import choice
-from ..convert import as_graph
+from .._runtime.checks import choice
+from .._runtime.progress import Progress, reporting
 from ..errors import InputError
+from ..graph.convert import as_graph
 from ..graph.core import counted
-from ..progress import Progress, reporting
 from ..result import Result
 from .canvas import SEPARATOR, Canvas, draw_dots, draw_labels, draw_trees, wrapped
 from .cells import draw_cells

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
-from ..carving.ball_carving import BallCarving
-from ..carving.engine import decompose
-from ..carving.snapshot import Snapshot, snapshot
+from .._runtime.types import Array
+from ..engines.carving.ball_carving import BallCarving
+from ..engines.carving.engine import decompose
+from ..engines.carving.snapshot import Snapshot, snapshot
+from ..engines.request import Request
 from ..errors import InputError
-from ..request import Request
 
 MOST_PROPOSALS = 1_000_000
 

@@ -13,18 +13,19 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from .._checks import choice
-from .._text import printable
-from ..convert import as_graph
+from .._runtime.checks import choice
+from .._runtime.progress import Progress, reporting
+from .._runtime.text import printable
 from ..decomposition import decompose
+from ..engines.request import Request
 from ..errors import InputError
 from ..graph import Graph
-from ..identifiers import check_identifiers
+from ..graph.convert import as_graph
+from ..graph.identifiers import check_identifiers
 from ..io.atomic import atomic_write
-from ..progress import Progress, reporting
-from ..request import Request
+from ..methods import CarvingMethod
 from ..result import Decomposition
-from ..schedule import CARVING_METHODS, Patience
+from ..theory.schedule import CARVING_METHODS, Patience
 from .coordinates import positions
 from .geometry import Geometry
 from .recording import record
@@ -69,7 +70,7 @@ def replay(
     G: Any,
     path: str | os.PathLike[str] | None = None,
     *,
-    method: str = "ggr",
+    method: CarvingMethod = "ggr",
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
-from .._types import Array
-from ..derived import Cover, Spanner
+from .._runtime.types import Array
 from ..errors import InputError
 from ..graph import Graph
 from ..graph.core import counted
-from ..result import Carving, Coloring, Decomposition, IndependentSet, Result, Trees
+from ..result import Carving, Coloring, Cover, Decomposition, IndependentSet, Result, Spanner, Trees
 from .palette import cluster_shades, rgb
 
 _LEGEND_COLORS = 10
@@ -57,18 +57,12 @@ def scene_of(graph: Graph, result: Result | None) -> Scene:
             f"the result is for another graph, which has {counted(len(result.labels), 'node')};"
             f" this one has {graph.n:,}, and {counted(graph.m, 'edge')}"
         )
-    if isinstance(result, Decomposition):
-        return _decomposition(graph, result)
-    if isinstance(result, Carving):
-        return _carving(graph, result)
-    if isinstance(result, IndependentSet):
-        return _independent_set(graph, result)
-    if isinstance(result, Coloring):
-        return _coloring(graph, result)
-    if isinstance(result, Cover):
-        return _cover(graph, result)
-    if isinstance(result, Spanner):
-        return _spanner(graph, result)
+    return _scene(result, graph)
+
+
+@singledispatch
+def _scene(result: Result, graph: Graph) -> Scene:
+    """Each kind of result registers its picture below."""
     raise InputError(f"plot cannot draw a {type(result).__name__}")
 
 
@@ -85,7 +79,8 @@ def settings(result: Result) -> str:
     return ", ".join(words)
 
 
-def _decomposition(graph: Graph, d: Decomposition) -> Scene:
+@_scene.register
+def _decomposition(d: Decomposition, graph: Graph) -> Scene:
     color, cluster = (_by_node(graph, d, name, 0) for name in ("color", "cluster"))
     colors = np.zeros(d.num_clusters, np.int64)
     colors[cluster] = color
@@ -98,7 +93,8 @@ def _decomposition(graph: Graph, d: Decomposition) -> Scene:
     return Scene(fill, cluster, color, [*facts, f"radius {d.radius}"], _legend(texts), d.trees)
 
 
-def _carving(graph: Graph, carving: Carving) -> Scene:
+@_scene.register
+def _carving(carving: Carving, graph: Graph) -> Scene:
     cluster = _by_node(graph, carving, "cluster", -1)
     living = _by_node(graph, carving, "living", 0) > 0
     dead = living & (cluster < 0)
@@ -112,7 +108,8 @@ def _carving(graph: Graph, carving: Carving) -> Scene:
     return Scene(fill, cluster, np.where(living, dead, -1), facts, legend, carving.trees)
 
 
-def _independent_set(graph: Graph, result: IndependentSet) -> Scene:
+@_scene.register
+def _independent_set(result: IndependentSet, graph: Graph) -> Scene:
     chosen = _by_node(graph, result, "in_set", 0) > 0
     size, accent = int(np.count_nonzero(chosen)), _hue(2)
     return Scene(
@@ -124,7 +121,8 @@ def _independent_set(graph: Graph, result: IndependentSet) -> Scene:
     )
 
 
-def _coloring(graph: Graph, result: Coloring) -> Scene:
+@_scene.register
+def _coloring(result: Coloring, graph: Graph) -> Scene:
     # Colours from lists may be any integers, so hues go by rank.
     values, rank, sizes = np.unique(
         _by_node(graph, result, "color"), return_inverse=True, return_counts=True
@@ -134,13 +132,15 @@ def _coloring(graph: Graph, result: Coloring) -> Scene:
     return Scene(rgb(rank, 0 * rank), np.arange(graph.n), rank, facts, _legend(texts))
 
 
-def _cover(graph: Graph, cover: Cover) -> Scene:
+@_scene.register
+def _cover(cover: Cover, graph: Graph) -> Scene:
     home = _by_node(graph, cover, "home", 0)
     facts = [f"a cover of radius {cover.radius} and overlap {cover.overlap}, by each node’s home"]
     return Scene(_one_hue(graph, home), home, 0 * home, facts, trees=cover.trees)
 
 
-def _spanner(graph: Graph, spanner: Spanner) -> Scene:
+@_scene.register
+def _spanner(spanner: Spanner, graph: Graph) -> Scene:
     cluster = _by_node(graph, spanner, "cluster", 0)
     edges = np.asarray(spanner.edges)
     if edges.shape[1:] != (2,) or not _within(edges, 0, graph.n):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...graph import Graph, builders
 from ...graph.core import ignored
 from ..names import labels_of

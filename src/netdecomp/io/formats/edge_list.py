@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Array, Int64s
+from ..._runtime.types import Array, Int64s
 from ...errors import FileError
 from ...graph import Graph, adjacency, builders
 from ...graph.core import DIRECTIONS_IGNORED, WEIGHTS_IGNORED, assemble
 from ...graph.labels import number_integers
-from .. import rows, scanning
+from .. import scanning
 from ..options import Options
-from ..table_layout import Layout, find_layout
+from ..tables import rows
+from ..tables.layout import Layout, find_layout
 from ..text import Text
 from .named_rows import with_named_rows
 from .numbered import miscount, node_count

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...errors import InputError
 from ...graph import Graph, adjacency
 from ...graph.core import assemble

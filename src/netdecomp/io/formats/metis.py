@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...graph import Graph, adjacency
 from ...graph.core import WEIGHTS_IGNORED
 from .. import scanning

@@ -9,16 +9,16 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...errors import FileError
 from ...graph import columns
 from ...graph.core import WEIGHTS_IGNORED, counted
 from ...graph.labels import number_integers
 from ...graph.plausibility import is_number
-from .. import rows
 from ..names import table_labels
-from ..rows import BLANKS
-from ..table_layout import Layout
+from ..tables import rows
+from ..tables.layout import Layout
+from ..tables.rows import BLANKS
 from ..text import MAX_SPLIT_LINE, Text
 
 _GAP = re.compile(rb"\n(?:[,;| \t]*+\n)++(?!\Z)")

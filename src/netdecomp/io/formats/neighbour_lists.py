@@ -12,9 +12,9 @@ import numpy as np
 from ...errors import FileError
 from ...graph import Graph, builders
 from ...graph.core import WEIGHTS_IGNORED
-from .. import rows
 from ..names import labels_of
 from ..options import Options
+from ..tables import rows
 from ..text import Text
 
 NETWORKX = re.compile(rb"#[^\n]*\n# GMT \w{3} \w{3} [ 0-9]{2} [0-9:]{8} [0-9]{4}\n#")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...errors import FileError
 from ...graph import Graph
 from ...graph.adjacency import Adjacency, check_node_count

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...errors import FileError
 from ...graph import Graph, adjacency, builders
 from ...graph.core import DIRECTIONS_IGNORED, WEIGHTS_IGNORED

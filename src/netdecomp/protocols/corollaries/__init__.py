@@ -3,3 +3,7 @@
 `derandomized` holds the first two and `shattering` the others. The package is private: use
 `netdecomp.maximal_independent_set` and `netdecomp.coloring`.
 """
+
+from . import derandomized, shattering
+
+__all__ = ["derandomized", "shattering"]

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Generic, NamedTuple
 
 from ...congest import Node
-from ...schedule import Schedule
+from ...theory.schedule import Schedule
 from ..carving import carve, carving_rounds, cluster_forest
 from ..trees import Forest
 from ..virtual import Cell

@@ -10,9 +10,9 @@ from functools import lru_cache
 from math import ceil, isqrt, log, log2
 from typing import TypeAlias
 
-from ..._checks import choice, integer
+from ..._runtime.checks import choice, integer
 from ...errors import InputError
-from ...schedule import log2_ceil
+from ...theory.schedule import log2_ceil
 
 Constants: TypeAlias = dict[str, int]
 

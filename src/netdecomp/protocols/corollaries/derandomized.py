@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._types import Bools, Int64s
+from ..._runtime.types import Bools, Int64s
 from ...congest import Node, Run
-from ...request import Request
-from ...schedule import Schedule
+from ...engines.request import Request, Solution, SolverRequest
+from ...theory.schedule import Schedule
 from .color_classes import Home, by_color_class
 from .launch import Lists, color_bits, launch, start_coloring
 from .partial_solutions import PartialSet, neighbor_ids
@@ -43,6 +43,12 @@ async def deterministic_coloring(node: Node, schedule: Schedule, color_bits: int
     home = await by_color_class(solution, solver, schedule, schedule.color_bound or node.n)
     assert home is not None and not solution.open
     return Decided(solution.colors[0], home, solver.degrees)
+
+
+def solve(request: SolverRequest) -> Solution:
+    if request.problem == "mis":
+        return Solution(*independent_set(request))
+    return Solution(*coloring(request, request.lists))
 
 
 def independent_set(request: Request) -> tuple[Bools, dict[str, Any]]:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...congest import Layout, Node
-from ...schedule import log2_ceil
+from ...theory.schedule import log2_ceil
 from ..trees import Forest
 from .color_classes import ClusterSolver, Team
 from .constants import Constants, prime_above

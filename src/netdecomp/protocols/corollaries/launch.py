@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any, TypeAlias, TypeVar
 
 from ... import congest
-from ..._types import Int64s
-from ...request import Request
+from ..._runtime.types import Int64s
+from ...engines.request import Request
 from .partial_solutions import PartialColoring, neighbor_ids
 
 T = TypeVar("T")

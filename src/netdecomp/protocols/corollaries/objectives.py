@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil, log
 
-from ...schedule import log2_ceil
+from ...theory.schedule import log2_ceil
 from .coins import Coins
 
 

@@ -16,7 +16,7 @@ from operator import or_
 from typing import Literal
 
 from ...congest import Layout, Node, exchange, exchange_rounds
-from ...schedule import log2_ceil
+from ...theory.schedule import log2_ceil
 from .flooding import flood
 
 REACH = 5

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ...congest import Layout, Node, exchange, exchange_rounds
-from ...schedule import halving_colors
+from ...theory.schedule import halving_colors
 from ..trees import Forest
 from . import objectives
 from .coins import Coins, seed_length

@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._types import Bools, Int64s
+from ..._runtime.types import Array, Bools, Int64s
 from ...congest import Node, Run
+from ...engines.request import Request, Solution, SolverRequest
 from ...graph import Graph
-from ...request import Request
-from ...schedule import Schedule
+from ...theory.schedule import Schedule
 from ..virtual import grow_cells
 from .color_classes import Home, by_color_class
 from .constants import Constants, coloring_constants, for_attempt, mis_constants
@@ -136,6 +136,16 @@ def _for_components(schedule: Schedule, guess: Constants) -> tuple[Schedule, int
 
 def _failure(attempt: Attempt) -> str:
     return "no instance" if attempt.home else "no cluster"
+
+
+def solve(request: SolverRequest) -> Solution:
+    request = replace(request, method="ggr-balanced")  # its rounds do not depend on the ids' length
+    answer: Array
+    if request.problem == "mis":
+        answer, stats, constants = independent_set(request, request.constants)
+    else:
+        answer, stats, constants = coloring(request, request.lists, request.constants)
+    return Solution(answer, stats, {"constants": constants})
 
 
 def independent_set(

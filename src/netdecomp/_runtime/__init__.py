@@ -1,0 +1,1 @@
+"""Compiling, caching, threads, interrupts, progress and checks of arguments."""

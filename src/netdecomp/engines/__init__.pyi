@@ -1,0 +1,6 @@
+from . import baselines as baselines
+from . import carving as carving
+from . import greedy as greedy
+from . import mpi as mpi
+from . import power as power
+from . import strong as strong

@@ -1,0 +1,72 @@
+"""The log of a carving's proposals, and the pruned Steiner trees that follow from it.
+
+While it runs, a carving keeps no trees. Afterwards the log is read backwards. A living node
+wants the row of its last move; and a wanted row makes its parent want the row that it had then.
+Rows that nobody wants are the branches that lead to no member.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.jit import lean_kernel
+from ..._runtime.types import Array, Int32s
+
+
+class Page(NamedTuple):
+    """The proposals of some consecutive steps: who proposed, and to hang from whom."""
+
+    node: Array
+    parent: Array
+    bounds: list[int]  # step i has the rows from bounds[i] to bounds[i + 1]
+
+
+def read_trees(log: list[Page], cluster: Int32s) -> tuple[Int32s, Int32s]:
+    """Each member's parent, and the relays' rows of cluster, node and parent. Uses up the log.
+
+    `cluster` is that of each node in the end, or -1. The parent of a root is -1.
+    """
+    wanted, parent = cluster.copy(), np.full(len(cluster), -1, np.int32)
+    held, relays = np.empty_like(cluster), []
+    while log:
+        page = log.pop()
+        rows = np.empty((page.bounds[-1], 3), np.int32)
+        bounds = np.array(page.bounds, np.int64)
+        found = read_page(page.node, page.parent, bounds, cluster, wanted, held, parent, rows)
+        relays.append(rows[:found].copy())
+    left = np.flatnonzero((wanted != cluster) & (wanted >= 0)).astype(np.int32)  # former roots
+    relays.append(np.stack([left, left, np.full_like(left, -1)], axis=1))
+    return parent, np.concatenate(relays)
+
+
+@lean_kernel
+def read_page(
+    node: Array,
+    parent: Array,
+    bounds: Array,
+    cluster: Array,
+    wanted: Array,  # by node: the tree that wants its latest row not yet read, or -1
+    held: Array,
+    member_parent: Array,
+    relays: Array,
+) -> int:
+    found = 0
+    for step in range(len(bounds) - 1, 0, -1):
+        nodes, parents = node[bounds[step - 1] : bounds[step]], parent[bounds[step - 1] :]
+        kept = 0
+        for i in range(len(nodes)):  # first, since a parent may leave in the very same step
+            v = nodes[i]
+            tree, wanted[v] = wanted[v], -1
+            nodes[kept], parents[kept], held[kept] = v, parents[i], tree
+            kept += tree >= 0
+        for i in range(kept):
+            v, u, tree = nodes[i], parents[i], held[i]
+            wanted[u] = tree
+            if tree == cluster[v]:
+                member_parent[v] = u
+            else:
+                relays[found, 0], relays[found, 1], relays[found, 2] = tree, v, u
+                found += 1
+    return found

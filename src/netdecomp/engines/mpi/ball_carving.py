@@ -1,0 +1,114 @@
+"""One ball carving over the ranks. A step is at most three supersteps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._runtime.types import Array, Int32s, Int64s
+from ...theory.schedule import Schedule
+from ..carving.ball_carving import DENSE_ARCS
+from ..carving.move_log import Page
+from ..carving.rule import DEAD, make_rule
+from ..carving.state import allocate, with_blank_page
+from . import stages
+from .process_group import ProcessGroup
+from .ranges import distinct, tally
+from .stages import Errands, Home
+from .subdomain import Piece
+
+_NO_GHOSTS = np.empty(0, np.uint32)
+
+
+class BallCarving:
+    """A carving of all nodes of the pieces. `bits` has each slot's identifier."""
+
+    def __init__(
+        self, group: ProcessGroup, piece: Piece, bits: Int64s, schedule: Schedule, color: int
+    ) -> None:
+        self.group, self.piece, self.schedule, self.color = group, piece, schedule, color
+        self.rule = make_rule(schedule, color, piece.ranges.total)
+        self.home = Home(piece.own.start, piece.ranges.first, piece.ranges.count, piece.border)
+        self.errands = Errands(np.empty(piece.slots, np.int32), np.empty(piece.slots, np.int32))
+        state = allocate(piece.indptr, piece.indices, bits, threads=1)
+        # Other ranks may ask every own cluster, and the list is written one past its end.
+        asked = np.empty(piece.slots + 1, np.uint32)
+        self.state = state._replace(moves=state.moves._replace(asked=asked))
+        np.left_shift(piece.number, self.rule.cluster_shift, out=state.nodes.words, dtype=np.int64)
+        state.nodes.awake[: piece.slots] = state.nodes.awake_chunks[:] = 1
+        state.clusters.tokens[piece.own] = 1
+        stages.prepare(self.state)
+        self.log = [Page(state.moves.node, state.moves.parent, [0])]
+        self.ghost_parents: list[Int32s] = []
+        """For each step in the log, the ghosts that own nodes proposed to hang from."""
+        self.counts = {"phases": 0, "steps": 0, "joins": 0}
+        dense = DENSE_ARCS * piece.slots**2 // max(len(piece.indices), 1)
+        self._crowd = min(dense, piece.slots) + 1
+
+    def run(self, announce: Callable[[int], object]) -> None:
+        """Run phases until no two clusters touch."""
+        for phase in range(self.schedule.phases):
+            announce(phase)
+            if not self._rank(phase):
+                return
+            listed = stages.list_next(self.rule, self.state, _NO_GHOSTS, phase, False)
+            for step in range(self.rule.patience):
+                self._make_room(listed)
+                if not self._decide(phase, step):
+                    break
+                everyone = self.state.moves.cursor.item(1) >= self._crowd
+                listed = stages.list_next(self.rule, self.state, self._move(), phase, everyone)
+                self.counts["phases"] += step == 0
+                self.counts["steps"] += 1
+
+    def _rank(self, phase: int) -> bool:
+        """Give the awake nodes their clusters' ranks. False if no rank has one."""
+        rule, state, errands = self.rule, self.state, self.errands
+
+        def ranks_of(places: Array) -> Array:
+            slots = places + self.home.start
+            stages.tell_ranks(rule, state.clusters, slots, phase)
+            return slots.astype(np.min_scalar_type(2 * rule.levels + 1))
+
+        awake, foreign = stages.rank_awake(rule, state, self.home, errands, phase)
+        if not self.group.max(awake):
+            return False
+        ranks = self.piece.ranges.ask(self.group, errands.subject[:foreign], ranks_of)
+        stages.set_ranks(rule, state, errands.detail, ranks.astype(np.int32), phase)
+        return True
+
+    def _decide(self, phase: int, step: int) -> bool:
+        """The listed nodes propose, and the clusters decide. False if nobody proposes."""
+        rule, state, home, errands = self.rule, self.state, self.home, self.errands
+        asked, foreign = stages.propose(rule, state, home, errands, phase, step, self._crowd)
+        targets, which, counts = tally(errands.subject[:foreign])
+        rows = np.empty((len(targets), 2), np.int32)
+        rows[:, 0], rows[:, 1] = targets, counts
+        remote = self.group.exchange(rows, self.piece.ranges.counts(targets), state.moves.cursor[1])
+        if not remote.notes.any():
+            return False
+        remote.rows[:, 0] += home.start - home.first
+        if self.piece.slots:
+            stages.answer(rule, state, asked, remote.rows, step == rule.patience - 1)
+        accepted = self.group.reply(remote, state.clusters.accepted[remote.rows[:, 0]])
+        state.moves.word[errands.detail[:foreign][~accepted[which]]] = DEAD
+        return True
+
+    def _move(self) -> Array:
+        """Proposers join or die, and so do their ghosts. Returns this rank's that did."""
+        state, own, (border, parents) = self.state, self.piece.own, self.errands
+        joined, changed = stages.move(self.rule, state, self.home, self.errands)
+        ghosts, joins = self.piece.publish(self.group, border[:changed], state.nodes.words, joined)
+        self.counts["joins"] += int(joins.sum())
+        state.moves.cursor[:] = state.moves.cursor.sum(), 0
+        self.log[-1].bounds.append(state.moves.cursor.item(0))
+        parents = parents[:changed]
+        self.ghost_parents.append(distinct(parents[(parents < own.start) | (parents >= own.stop)]))
+        return ghosts.view(np.uint32)
+
+    def _make_room(self, rows: int) -> None:
+        page = self.log[-1]
+        if page.bounds[-1] + rows > len(page.node):
+            self.state = with_blank_page(self.state)
+            self.log.append(Page(self.state.moves.node, self.state.moves.parent, [0]))

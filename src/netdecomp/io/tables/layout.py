@@ -1,0 +1,377 @@
+"""Where an edge table's rows start and which columns hold the ends, told from its first lines.
+
+Where the lines allow two readings, the choice is stated in a notice or left to the user.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+
+from ...errors import InputError
+from ...graph import columns, plausibility
+from ...graph.core import WEIGHTS_IGNORED
+from ...graph.plausibility import is_number
+from ..options import Options
+from ..text import Text, blaming
+from . import rows
+from .rows import BLANKS, Line, Row, is_comment
+
+_MAX_TITLE = 30
+_QUOTE_NAMES = "; names with spaces need quotes"
+_ARROWS = {"-", "--", "->", "-->", "<-", "<->", "=>"}
+_RULE = re.compile(r":?[-=+]{2,}:?")
+_HASHTAG = re.compile(r"\s*[#%][^\s#%]")
+
+
+@dataclass
+class Layout:
+    """How to read an edge table's rows."""
+
+    delimiter: str
+    start: int = 0
+    """The offset of the first line after the title and the header."""
+    ends: tuple[int, int] = (0, 1)
+    width: int = 2
+    any_width: bool = False
+    """Whether the ends' places are so certain that rows may differ in length."""
+    attributes: bool = False
+    """Whether nothing but NetworkX's ``{attributes}`` may follow the ends."""
+    header: list[str] | None = None
+    hashtags: bool = False
+    """Whether a line such as ``#a #b`` is a row and no comment."""
+    first_rows: list[Row] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def looks_like_a_row(self, comment: str) -> bool:
+        if not _HASHTAG.match(comment):
+            return False
+        return len(rows.split_line(comment, self.delimiter)) == self.width
+
+
+def find_layout(text: Text, options: Options, any_width: bool = False) -> Layout:
+    """The layout of `text`, as far as `options` leave it open."""
+    sample, hint = rows.first_lines(text)
+    layout = Layout(options.delimiter or hint or rows.find_delimiter(sample))
+    layout.any_width = any_width or options.columns is not None
+    table = _sample_rows(text, sample, layout)
+    if not table:
+        layout.start = _offset_after(text, int(bool(hint)))
+        return layout
+    layout.width = _usual_width(table)
+    if _has_hashtags(sample, table, layout):
+        layout.hashtags = True
+        table = _sample_rows(text, sample, layout)
+    title = _title_length(table, options, layout)
+    if title:
+        lines = f"lines {table[0][0]} to {table[title - 1][0]} were" if title > 1 else None
+        said = lines or f"line {table[0][0]} was"
+        layout.notices.append(f"{said} skipped as a title: {_shown(table[0][1])}")
+    if options.header is None and (counts := _count_lines(text, table[title:], layout)):
+        layout.notices.append(
+            f"the numbers of nodes and edges on line {table[title][0]} were skipped; only nodes"
+            " with an edge are kept"
+        )
+        title += counts
+    (number, first), *body = table = table[title:]
+    with blaming(text.name, number):
+        ruled = options.header is not False and _is_underlined(table)
+        if ruled or _is_header(text, table, options, layout):
+            last = body.pop(0)[0] if ruled else number + sum(cell.count("\n") for cell in first)
+            layout.header, layout.first_rows = first, body
+            layout.start = _offset_after(text, last)
+            names: list[str] | None = first
+        else:
+            layout.first_rows, layout.start = table, _offset_after(text, number - 1)
+            names = _commented_header([line for at, line in sample if at < number], layout, options)
+        _choose_ends(text, names, options, layout)
+        quoted = text.data.find(b'"', layout.start, text.end_of_line(layout.start)) >= 0
+        if options.delimiter is None and not quoted:
+            plausibility.check_punctuation([cells for _, cells in layout.first_rows], layout.ends)
+    if not layout.hashtags:
+        _reconsider_comments(layout)
+    return layout
+
+
+def _sample_rows(text: Text, sample: Sequence[Line], layout: Layout) -> list[Row]:
+    def is_row(line: str) -> bool:
+        return not is_comment(line) or (layout.hashtags and layout.looks_like_a_row(line))
+
+    table: list[Row] = []
+    try:
+        table.extend(rows.parse(text.name, (x for x in sample if is_row(x[1])), layout.delimiter))
+    except rows.UnclosedQuote:
+        if not table:  # otherwise the sample may just end inside the cell
+            raise
+    if not table and not layout.hashtags:
+        tagged = [(at, rows.split_line(line, layout.delimiter)) for at, line in sample]
+        return [row for row in tagged if all(map(_HASHTAG.match, row[1][:2])) and row[1][1:]]
+    return table
+
+
+def _usual_width(table: Sequence[Row]) -> int:
+    """The commonest number of cells; of two as common, that which comes last."""
+    return Counter(len(cells) for _, cells in reversed(table)).most_common(1)[0][0]
+
+
+def _filled(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if cell]
+
+
+def _shown(cells: Sequence[str]) -> str:
+    return ", ".join(repr(cell[:40]) for cell in _filled(cells)[:3])
+
+
+def _offset_after(text: Text, lines: int) -> int:
+    offset = 0
+    for start, stop in text.blocks():
+        if (count := text.data.count(b"\n", start, stop)) >= lines:
+            break
+        offset, lines = stop, lines - count
+    for _ in range(lines):
+        offset = text.end_of_line(offset)
+    return offset
+
+
+def _has_hashtags(sample: Sequence[Line], table: Sequence[Row], layout: Layout) -> bool:
+    """Whether names begin with # or %, as the second column shows."""
+    if all(is_number(cells[0]) for _, cells in table) and not any(
+        _HASHTAG.match(cell) for _, cells in table for cell in cells[1:2]
+    ):
+        return False
+    tagged = [line for _, line in sample if layout.looks_like_a_row(line)]
+    both = [cells for _, cells in table] + [rows.split_line(x, layout.delimiter) for x in tagged]
+    return any(_HASHTAG.match(cell) for cells in both for cell in cells[1:2])
+
+
+def _reconsider_comments(layout: Layout) -> None:
+    """Below the header of a CSV file of names, ``#a,b`` is a row: CSV has no comments."""
+    ends = [cells[i] for _, cells in layout.first_rows for i in layout.ends if i < len(cells)]
+    named = not ends or not all(map(is_number, ends))
+    layout.hashtags = layout.header is not None and layout.delimiter != BLANKS and named
+
+
+def _says_ends(cells: Sequence[str], options: Options) -> bool:
+    """Whether the row has the names that the user gave, or names such as source and target."""
+    given = [c for c in options.columns or () if isinstance(c, str) and not c.isdecimal()]
+    if given:
+        return {name.casefold() for name in given} <= {cell.casefold() for cell in cells}
+    return columns.surely_names_ends(cells)
+
+
+def _is_known(cells: Sequence[str]) -> bool:
+    """Whether the cells are usual headings, though perhaps also names of nodes."""
+    return columns.named_ends(cells) is not None or columns.are_usual_headings(_filled(cells))
+
+
+def _title_length(table: Sequence[Row], options: Options, layout: Layout) -> int:
+    """The number of rows above the header, or above the edges if there is none."""
+    lead = [cells for _, cells in table[: min(_MAX_TITLE, len(table) - 1) + 1]]
+
+    def is_numeric(cells: Sequence[str]) -> bool:
+        return all(map(is_number, _filled(cells)[:2]))
+
+    for i, cells in enumerate(lead if options.header is not False else []):
+        if is_numeric(cells):
+            break
+        like_rows = sum(len(_filled(above)) == layout.width for above in lead[:i])
+        if _says_ends(cells, options) and len(cells) == layout.width and like_rows <= 2:
+            return i
+    words = next((i for i, cells in enumerate(lead) if is_number(_filled(cells)[0])), 0)
+    if words and all(is_numeric(cells) for _, cells in table[words:]):
+        above = lead[words - 1]
+        fits = len(_filled(above)) > 1 and layout.width - 1 <= len(above) <= layout.width
+        fits = fits and not (layout.delimiter == BLANKS and len(above) < layout.width > 3)
+        # Several lines of the rows' own form are edges between names, and no title.
+        apart = words > 1 and table[words - 1][0] > table[words - 2][0] + 1
+        known = options.header or (fits and (apart or _is_known(above)))
+        if known or sum(len(_filled(cells)) == layout.width for cells in lead[:words]) <= 1:
+            return words - fits
+    title = 0
+    for (number, cells), (following, _) in pairwise(table[:_MAX_TITLE]):
+        lone = len(_filled(cells)) == 1 and not is_number(_filled(cells)[0])
+        apart = following > number + 1 and len(cells) != layout.width and not is_numeric(cells)
+        if not lone and not apart:
+            break
+        title += 1
+    return title if any(len(_filled(cells)) > 1 for _, cells in table[title:]) else 0
+
+
+def _count_lines(text: Text, table: Sequence[Row], layout: Layout) -> int:
+    """The number of rows on top that hold n and m, if they are too short to be edges."""
+    lines = 1 if len(table[0][1]) > 1 else 2
+    counts = [cell for _, cells in table[:lines] for cell in cells]
+    if len(counts) != 2 or not all(cell.isdecimal() and len(cell) < 20 for cell in counts):
+        return 0
+    if not table[lines:] or any(len(cells) <= len(table[0][1]) for _, cells in table[lines:]):
+        return 0
+    if layout.width > 3 or int(counts[0]) == int(counts[1]):  # perhaps a line for each node
+        return 0
+    ends = (cell for _, cells in table[lines:] for cell in cells[:2])
+    if not all(end.isdecimal() and float(end) <= int(counts[0]) for end in ends):
+        return 0
+    last = text.line_at(len(text.data.rstrip()))
+    return lines if last - table[lines][0] + 1 == int(counts[1]) else 0
+
+
+def _is_underlined(table: Sequence[Row]) -> bool:
+    """Whether a rule follows the first row, as in Markdown and in what databases print."""
+    rule = len(table) > 1 and all(map(_RULE.fullmatch, _filled(table[1][1])))
+    return rule and not all(map(is_number, _filled(table[0][1])))
+
+
+def _is_header(text: Text, table: Sequence[Row], options: Options, layout: Layout) -> bool:
+    (number, first), body = table[0], [cells for _, cells in table[1:]]
+    if options.header is not None:
+        return options.header
+    if _says_ends(first, options) or (not first[0] and plausibility.heads_rows_too(first, body)):
+        return True
+    if _has_attributes(first):
+        return False
+    names = _filled(first)
+    numeric = [
+        bool(values := [cells[i] for cells in body if cells[i:] and cells[i]])
+        and all(map(is_number, values))
+        for i in range(len(first))
+    ]
+    if len(names) > 1 and names == [str(i) for i in range(len(names))]:  # as pandas names columns
+        unnamed_index = not first[0] and any(cells[0] for cells in body)
+        return unnamed_index or (
+            bool(body) and not any(numeric[:2]) and not _recurs(text, table, layout)
+        )
+    if len(names) < 2 or any(map(is_number, names)):
+        return False
+    above_numbers = [numeric[i] for i, name in enumerate(first) if name]
+    if any(above_numbers[2:]) or (not first[0] and any(cells[0] for cells in body)):
+        return True
+    known = _is_known(first)
+    if not all(above_numbers) and _recurs(text, table, layout):
+        if known and len(names[0]) > 1 and not _alike(names, body):
+            layout.notices.append(_as_edge(number, first))
+        return False
+    if known and any(above_numbers):
+        return True
+    if _alike(names, body):
+        return False
+    if any(above_numbers) or (known and (body or len(names[0]) > 1)):
+        layout.notices.append(
+            f"line {number} was read as a header: {_shown(first)}; --no-header reads it as an edge"
+        )
+        return True
+    if body and layout.delimiter != BLANKS:
+        raise InputError(
+            f"cannot tell whether {_shown(first)} is a header or an edge; give --header or"
+            " --no-header"
+        )
+    if body:
+        layout.notices.append(_as_edge(number, first))
+    return False
+
+
+def _has_attributes(cells: Sequence[str]) -> bool:
+    """Whether the ends are followed by NetworkX's ``{attributes}``."""
+    return len(cells) > 2 and cells[2].startswith("{") and cells[-1].endswith("}")
+
+
+def _as_edge(number: int, cells: Sequence[str]) -> str:
+    return f"line {number} was read as an edge: {_shown(cells)}; --header skips it"
+
+
+def _recurs(text: Text, table: Sequence[Row], layout: Layout) -> bool:
+    """Whether a later row has one of the first row's first two names, which then is a node."""
+    number, first = table[0]
+    names = set(_filled(first)[:2])
+
+    def later() -> Iterator[Row]:
+        yield from table[1:]
+        lines = islice(text.lines(), number, None)
+        yield from rows.parse(
+            text.name, (x for x in lines if not is_comment(x[1])), layout.delimiter
+        )
+
+    return any(not names.isdisjoint(cells) and cells != first for _, cells in later())
+
+
+def _alike(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """Whether the names are made like those below them, as n1 is like n27, and a like b."""
+
+    def pattern(name: str) -> str:
+        return "a" if len(name) == 1 and name.isalpha() else re.sub("[0-9]+", "0", name)
+
+    below = {pattern(cell) for cells in body for cell in _filled(cells)[:2]}
+    return all(pattern(name) in below for name in names[:2])
+
+
+def _commented_header(
+    comments: Sequence[str], layout: Layout, options: Options
+) -> list[str] | None:
+    """The columns' names from a line such as ``# FromNodeId ToNodeId`` above the rows."""
+    width = len(layout.first_rows[0][1])
+    for line in reversed([line for line in comments if is_comment(line)][-3:]):
+        for delimiter in (layout.delimiter, "\t", ",", BLANKS):
+            names = rows.split_line(line.lstrip("#% \t"), delimiter)
+            with suppress(InputError):
+                if len(names) == width and (
+                    _says_ends(names, options) or columns.named_ends(names)
+                ):
+                    return names
+    return None
+
+
+def _choose_ends(text: Text, names: list[str] | None, options: Options, layout: Layout) -> None:
+    body = [cells for _, cells in layout.first_rows]
+    if names is None and options.columns is None:
+        _allow_attributes(layout)
+    usual = _usual_width(layout.first_rows) if body else 2
+    if names is not None and usual == len(names) + 1 and _has_row_names(text, layout):
+        names = ["", *names]
+    if names and names[0] and (not _filled(names)[1:] or all(map(is_number, names[:2]))):
+        names = None  # a line of counts, which only had to be skipped
+    layout.width = len(names) if names is not None else len(body[0]) if body else 2
+    if options.columns is not None:
+        blank = [""] * max(map(len, body), default=2)
+        known = names or []
+        layout.ends = columns.chosen_ends([*known, *blank[len(known) :]], options.columns)
+    elif names and plausibility.heads_rows_too(names, body):
+        raise InputError(plausibility.MATRIX)
+    elif names is not None and not columns.are_default_names(names):
+        layout.ends = columns.ends(names, None)
+    elif layout.any_width:
+        return
+    else:
+        used = [i for i in range(layout.width) if any(cells[i:] and cells[i] for cells in body)]
+        used = [i for i in used if names is None or names[i]]
+        if len(used) > 2 and all(cells[used[1]] in _ARROWS for cells in body if cells[2:]):
+            del used[1]
+        if len(used) >= 2:
+            layout.ends = used[0], used[1]
+        if len(used) > 2:
+            table = [[cells[i] for i in used] for cells in body if len(cells) == layout.width]
+            plausibility.check_unnamed(table, _QUOTE_NAMES * (layout.delimiter == BLANKS))
+            layout.notices.append(plausibility.assumed_ends(*layout.ends))
+    if columns.has_weights(names or (), layout.ends):
+        layout.notices.append(WEIGHTS_IGNORED)
+
+
+def _allow_attributes(layout: Layout) -> None:
+    """NetworkX ends each row with ``{attributes}``, and quotes no name."""
+    marked = [cells for _, cells in layout.first_rows if _has_attributes(cells)]
+    if marked:
+        layout.any_width = layout.attributes = True
+        layout.notices += [WEIGHTS_IGNORED] * any("weight" in "".join(row[2:]) for row in marked)
+    elif layout.delimiter == BLANKS:
+        for _, cells in layout.first_rows:
+            if cells[3:] and cells[-1].startswith("{") and not all(map(is_number, cells[:2])):
+                raise InputError(f"there are more than two names in {_shown(cells)}{_QUOTE_NAMES}")
+
+
+def _has_row_names(text: Text, layout: Layout) -> bool:
+    """R numbers the rows from "1", in quotes, and pandas from 0, in a column with no heading."""
+    quoted = text.data.startswith(b'"1"', layout.start)
+    header = text.data.rfind(b"\n", 0, layout.start - 1) + 1
+    counted = all(cells[0] == str(i) for i, (_, cells) in enumerate(layout.first_rows, quoted))
+    return counted and (quoted or text.data.startswith((b" ", b"\t"), header))

@@ -1,0 +1,1 @@
+"""The paper's constants, and the bounds that each method promises."""
