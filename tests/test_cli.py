@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import netdecomp as nd
-from netdecomp.cli import main
+from netdecomp.cli import build_parser, commands, main, summaries
+
+build_parser()  # registers the summaries before a test copies their table
 
 
 @pytest.fixture(autouse=True)
@@ -121,3 +123,36 @@ def test_ctrl_c_stops_a_run_and_leaves_no_file(tmp_path):
     assert rest.endswith("netdecomp: interrupted\n")
     assert "Traceback" not in rest
     assert [path.name for path in tmp_path.iterdir()] == ["mesh.txt"]
+
+
+NEW_COMMAND = """
+from .. import inputs, options, pipeline, summaries
+from ..output import Summary
+from ..parser import add_command
+
+ORDER = 15
+
+def add_commands(commands):
+    parser = add_command(commands, "balls", "grow balls", run)
+    inputs.add_graph(parser)
+    options.add_output(parser)
+
+def run(args):
+    from ...decomposition import decompose
+    return pipeline.run(args, decompose, lambda args, graph: {"method": "sequential"})
+
+@summaries.register("Decomposition", method="sequential")
+def describe(result, graph):
+    return Summary({"balls": result.num_clusters}, [("balls", result.num_clusters)])
+"""
+
+
+def test_a_new_command_is_one_file_and_verify_prints_its_summary(tmp_path, monkeypatch, capsys):
+    (tmp_path / "balls.py").write_text(NEW_COMMAND)
+    monkeypatch.setattr(commands, "__path__", [*commands.__path__, str(tmp_path)])
+    monkeypatch.setattr(summaries, "_REGISTERED", summaries._REGISTERED.copy())
+    text = build_parser().format_help()
+    assert text.index("    decompose") < text.index("    balls") < text.index("    mis")
+    for line in ("balls mesh.txt -o b.npz", "verify mesh.txt b.npz"):
+        assert main([*line.split(), "--json"]) == 0
+        assert json.loads(capsys.readouterr().out)["balls"] == nd.load("b.npz").num_clusters

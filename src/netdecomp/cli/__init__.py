@@ -1,7 +1,6 @@
 """The command line: parse, call the library, print.
 
-A command is a module with ``add_commands(commands)``. It imports the library only when it
-runs, which keeps ``--help`` instant.
+Each command is a file in `commands`, and runs through `pipeline`.
 """
 
 from __future__ import annotations
@@ -10,13 +9,12 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from .. import __version__
 from ..errors import NetdecompError
-from .common import BAD_INPUT, INTERRUPTED, Parser, notice
-
-_MODULES = ("decompose", "solve", "verify", "applications", "plot", "replay", "claims", "demo")
+from . import commands
+from .output import BAD_INPUT, INTERRUPTED, notice
+from .parser import Parser
 
 
 def build_parser() -> Parser:
@@ -27,9 +25,7 @@ def build_parser() -> Parser:
         epilog="Exit status: 0 done, 1 verification failed, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"netdecomp {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _MODULES:
-        import_module(f".{name}", __name__).add_commands(commands)
+    commands.add_all(parser.add_subparsers(title="commands", metavar="COMMAND", required=True))
     return parser
 
 

@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import os
-from contextlib import suppress
 
 from ..errors import InputError, NetdecompError
-from .common import BAD_INPUT, INTERRUPTED, Parser
-
-# What MPICH and Intel MPI, Open MPI, PMIx and MVAPICH tell a process that they start.
-_RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK")
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
+from . import launcher
+from .output import BAD_INPUT, INTERRUPTED
+from .parser import Parser
 
 
 def add_options(parser: Parser) -> None:
@@ -35,26 +31,14 @@ def refuse_options(args: argparse.Namespace) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs --engine mpi")
 
 
-def launcher_rank() -> int:
-    """This process's rank as its launcher states it, without starting MPI; else 0."""
-    return _from_environment(_RANK_VARIABLES, 0)
-
-
-def _from_environment(names: tuple[str, ...], default: int) -> int:
-    for name in names:
-        with suppress(KeyError, ValueError):
-            return int(os.environ[name])
-    return default
-
-
 def run(args: argparse.Namespace, problem: str) -> int:
     """Run the command ``"decompose"``, ``"mis"``, ``"color"`` or ``"verify"`` on this rank."""
-    rank = launcher_rank()
+    rank = launcher.rank()
     try:
         from ..engines.mpi.process_group import ProcessGroup, library
 
         world = library().COMM_WORLD
-        if world.size == 1 and (started := _from_environment(_SIZE_VARIABLES, 1)) > 1:
+        if world.size == 1 and (started := launcher.size()) > 1:
             raise InputError(
                 f"{started} processes were started, but MPI sees each alone: mpiexec belongs to"
                 " another MPI than the one that mpi4py loads"

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from .._runtime.progress import ProgressCallback
 from ..io.options import FORMATS
-from .common import Parser, notice
+from .output import notice
+from .parser import Parser
 
 if TYPE_CHECKING:
     from ..graph import Graph
@@ -47,15 +48,3 @@ def read_graph(args: argparse.Namespace, progress: ProgressCallback) -> Graph:
     for text in graph.notices:
         notice(text)
     return graph
-
-
-def graph_summary(graph: Graph) -> dict[str, Any]:
-    """The graph's part of a ``--json`` summary."""
-    return {"nodes": graph.n, "edges": graph.m, "notices": list(graph.notices)}
-
-
-def graph_line(graph: Graph) -> tuple[str, str]:
-    """The graph's line of a readable summary."""
-    from ..graph.core import counted
-
-    return "graph", f"{counted(graph.n, 'node')}, {counted(graph.m, 'edge')}"

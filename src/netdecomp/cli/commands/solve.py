@@ -1,29 +1,30 @@
-"""The commands ``mis`` and ``color``."""
+"""``netdecomp mis`` and ``netdecomp color``."""
 
 from __future__ import annotations
 
 import argparse
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..errors import FileError
-from ..methods import ENGINES, SOLVER_METHODS
-from . import common, distributed, inputs
-from .common import DONE, Commands, Parser
-from .decompose import add_rule_options, rule_keywords
+from ...errors import FileError
+from ...methods import ENGINES, SOLVER_METHODS, lookup
+from .. import distributed, inputs, options, pipeline, summaries
+from ..output import Line, Summary
+from ..parser import Commands, Parser, add_command
 
 if TYPE_CHECKING:
-    from ..graph import Graph
-    from ..result import Result
+    from ...graph import Graph
+    from ...result import Coloring, IndependentSet, Result
+
+ORDER = 40
 
 
 def add_commands(commands: Commands) -> None:
     summary = "find a maximal independent set"
-    _add_options(common.add_command(commands, "mis", summary, partial(_run, problem="mis")))
+    _add_options(add_command(commands, "mis", summary, partial(_run, problem="mis")))
     summary = "colour the nodes with at most Δ+1 colours, or from lists"
-    parser = common.add_command(commands, "color", summary, partial(_run, problem="color"))
+    parser = add_command(commands, "color", summary, partial(_run, problem="color"))
     _add_options(parser)
     parser.add_argument(
         "--lists",
@@ -38,11 +39,12 @@ def add_commands(commands: Commands) -> None:
 
 def _add_options(parser: Parser) -> None:
     inputs.add_graph(parser)
-    common.add_output(parser)
-    add_rule_options(parser, SOLVER_METHODS)
+    options.add_output(parser)
+    options.add_rule_options(parser, SOLVER_METHODS)
     parser.add_argument("--engine", choices=ENGINES, help="default: the method's own")
     parser.add_argument("--decomposition", metavar="FILE", help="greedy: use this saved one")
-    parser.add_argument("--seed", type=int, metavar="N", help="for shattering; default: 0")
+    randomised = options.methods_taking("solve", "seed")
+    parser.add_argument("--seed", type=int, metavar="N", help=f"for {randomised}; default: 0")
     parser.add_argument(
         "--constants",
         type=_constants,
@@ -52,7 +54,7 @@ def _add_options(parser: Parser) -> None:
     parser.add_argument(
         "--bandwidth", type=int, metavar="BITS", help="per edge and round, for simulated methods"
     )
-    common.add_threads(parser)
+    options.add_threads(parser)
     distributed.add_options(parser)
 
 
@@ -68,35 +70,21 @@ def _run(args: argparse.Namespace, problem: str) -> int:
     if args.engine == "mpi":
         return distributed.run(args, problem)
     distributed.refuse_options(args)
-    common.check_output(args)
-    from ..applications.solvers import coloring, maximal_independent_set
+    method = lookup("solve", args.method)  # its checks come before a long read
+    method.engine(args.engine)
+    method.refuse_unused(**options.given(args, "decomposition", "constants", "bandwidth"))
+    from ...applications.solvers import coloring, maximal_independent_set
 
-    solve = maximal_independent_set if problem == "mis" else coloring
-    with common.working(args) as progress:
-        graph = inputs.read_graph(args, progress)
-        keywords = _keywords(args, graph)
-        start = time.perf_counter()
-        result = solve(graph, **keywords, progress=progress)
-        seconds = time.perf_counter() - start
-        if args.output is not None:
-            progress("saving", 0, 0)
-            result.save(args.output)
-    figures = _figures(graph, result)
-    summary = {**inputs.graph_summary(graph), **figures, "seconds": round(seconds, 3)}
-    lines = [inputs.graph_line(graph), *figure_lines(summary), ("time", f"{seconds:.2f} s")]
-    if args.output is not None:
-        lines.append(("saved", args.output))
-    common.show(args, summary, lines)
-    return DONE
+    return pipeline.run(args, maximal_independent_set if problem == "mis" else coloring, _keywords)
 
 
 def _keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
-    from ..io import load
-    from ..result import Decomposition
-    from .list_files import read_lists
+    from ...io import load
+    from ...result import Decomposition
+    from ..list_files import read_lists
 
     names = ("engine", "seed", "constants", "bandwidth", "threads", "power")
-    keywords = rule_keywords(args, graph)
+    keywords = options.rule_keywords(args, graph)
     keywords |= {name: getattr(args, name) for name in names if name in args}
     if getattr(args, "lists", None) is not None:
         keywords["lists"] = read_lists(args.lists, graph, args.encoding)
@@ -107,32 +95,42 @@ def _keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
     return keywords
 
 
-def _figures(graph: Graph, result: Result) -> dict[str, Any]:
-    """A result's part of a ``--json`` summary."""
-    from ..result import Coloring, IndependentSet
-
-    figures: dict[str, Any] = {}
-    if isinstance(result, IndependentSet):
-        figures["size"] = int(result.in_set.sum())
-    elif isinstance(result, Coloring):
-        figures = {"num_colors": result.num_colors, "max_degree": graph.max_degree}
-    return {**figures, "params": dict(result.params), "stats": dict(result.stats)}
+@summaries.register("IndependentSet")
+def _describe_set(result: IndependentSet, graph: Graph) -> Summary:
+    return _of_set(result, int(result.in_set.sum()))
 
 
-def figure_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """The readable form of a summary."""
-    from ..graph.core import counted
+@summaries.register("IndependentSetShard")
+def _describe_share_of_set(result: Any, graph: Any) -> Summary:
+    return _of_set(result, result.size)
 
-    params, stats = summary["params"], summary["stats"]
+
+def _of_set(result: Result, size: int) -> Summary:
+    from ...graph.core import counted
+
+    return Summary({"size": size}, [*_lines(result, ("set", counted(size, "node")))])
+
+
+@summaries.register("Coloring")
+@summaries.register("ColoringShard")
+def _describe_coloring(result: Coloring, graph: Graph) -> Summary:
+    colors, power = result.num_colors, result.params["power"]
+    if power > 1:
+        text = f"{colors:,}; equal colours are more than {power} apart"
+    else:
+        text = f"{colors:,}; the greatest degree is {graph.max_degree:,}"
+    values = {"num_colors": colors, "max_degree": graph.max_degree}
+    return Summary(values, [*_lines(result, ("colours", text))])
+
+
+def _lines(result: Result, answer: Line) -> Iterator[Line]:
+    """The method, the line that gives the `answer`, and what the run counted."""
+    from ...graph.core import counted
+
+    params, stats = result.params, result.stats
     seed = "" if params["seed"] is None else f", seed {params['seed']}"
     yield "method", f"{params['method']}{seed}, {params['engine']} engine"
-    if "size" in summary:
-        yield "set", counted(summary["size"], "node")
-    elif params["power"] > 1:
-        apart = f"equal colours are more than {params['power']} apart"
-        yield "colours", f"{summary['num_colors']:,}; {apart}"
-    else:
-        yield "colours", "{num_colors:,}; the greatest degree is {max_degree:,}".format(**summary)
+    yield answer
     if counts := stats.get("decomposition"):
         clusters, colors = counts["clusters"], counts["colors"]
         text = f"{counted(clusters, 'cluster')} in {counted(colors, 'colour')}"
@@ -143,4 +141,4 @@ def figure_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "shattered", text + (f", the largest of {max(sizes):,}" if sizes else "")
         causes = sorted({cause for attempt in stats["attempts"] for cause in attempt["failures"]})
         yield "repeats", f"{stats['repeats']:,}" + (f" ({', '.join(causes)})" if causes else "")
-    yield from common.congest_lines(stats)
+    yield from summaries.congest_lines(stats)

@@ -6,21 +6,22 @@ import argparse
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from . import common, inputs
-from .common import DONE, Commands, Parser
-from .decompose import add_rule_options, rule_keywords
+from ..._runtime.progress import ProgressCallback
+from ...errors import InputError
+from .. import inputs, options, pipeline
+from ..output import Summary, notice
+from ..parser import Commands, add_command
 
 if TYPE_CHECKING:
-    from ..graph import Graph
+    from ...graph import Graph
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+ORDER = 80
 
 
 def add_commands(commands: Commands) -> None:
-    parser = common.add_command(commands, "plot", "draw a graph with a result", run)
+    parser = add_command(commands, "plot", "draw a graph with a result", run)
     inputs.add_graph(parser)
     parser.add_argument(
         "result",
@@ -31,7 +32,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="a .png, .svg or .pdf file"
     )
-    add_drawing_options(parser)
+    options.add_drawing_options(parser)
     parser.add_argument(
         "--style",
         choices=("auto", "cells", "dots"),
@@ -47,29 +48,8 @@ def add_commands(commands: Commands) -> None:
         "--size", type=float, default=8.0, metavar="INCHES", help="the longer side; default: 8"
     )
     parser.add_argument("--dpi", type=float, default=200, metavar="N", help="default: 200")
-    add_rule_options(parser)
+    options.add_rule_options(parser)
     parser.set_defaults(method=None)  # to tell whether it was given
-
-
-def add_drawing_options(parser: Parser) -> None:
-    """The options that ``plot`` and ``replay`` share."""
-    place = parser.add_mutually_exclusive_group()
-    place.add_argument(
-        "--coordinates",
-        metavar="FILE",
-        help="a DIMACS .co file or a table of node, x, y; default: the graph's own, or a layout",
-    )
-    place.add_argument("--layout", action="store_true", help="ignore the graph's own coordinates")
-    parser.add_argument("--title", metavar="TEXT", help="a heading")
-
-
-def drawing_keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
-    """`coordinates` and `title`, as the library takes them."""
-    from ..viz.coordinate_files import read_coordinates
-
-    path = args.coordinates
-    points = None if path is None else read_coordinates(path, graph, args.encoding)
-    return {"coordinates": False if args.layout else points, "title": args.title}
 
 
 @contextmanager
@@ -81,32 +61,34 @@ def missing_glyph_notice() -> Iterator[None]:
     texts = [str(warning.message) for warning in caught if warning.category is UserWarning]
     lacking = "the font lacks some characters; a viewer shows them in an .svg picture"
     for text in dict.fromkeys(lacking if text.startswith("Glyph") else text for text in texts):
-        common.notice(text)
+        notice(text)
 
 
 def run(args: argparse.Namespace) -> int:
-    common.check_output(args, PICTURE_SUFFIXES)
     if args.result is not None:
         for name in ("method", "patience", "max_radius", "ids"):
             if getattr(args, name) is not None:
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} is for a new decomposition; leave it out, or RESULT")
-    from ..decomposition import decompose
-    from ..io import load
-    from ..viz import plot
-    from ..viz.extras import require
+    from ...decomposition import decompose
+    from ...io import load
+    from ...viz import plot
+    from ...viz.extras import require
 
     require("matplotlib", "plot")
-    with common.working(args) as progress, missing_glyph_notice():
-        result = None if args.result is None else load(args.result)
-        graph = inputs.read_graph(args, progress)
-        names = ("style", "trees", "labels", "legend", "size", "dpi")
-        options = drawing_keywords(args, graph) | {name: getattr(args, name) for name in names}
-        if result is None:
+    with pipeline.working(args.quiet):
+        saved = None if args.result is None else load(args.result)
+
+    def draw(graph: Graph, progress: ProgressCallback) -> Summary:
+        keywords = options.drawing_keywords(args, graph)
+        keywords |= options.given(args, "style", "trees", "labels", "legend", "size", "dpi")
+        if (result := saved) is None:
             args.method = args.method or "ggr"
-            result = decompose(graph, **rule_keywords(args, graph), progress=progress)
-        plot(graph, result, args.output, **options, progress=progress)
-    kind = type(result).__name__
-    summary = {**inputs.graph_summary(graph), "result": kind, "output": args.output}
-    common.show(args, summary, [inputs.graph_line(graph), ("result", kind), ("saved", args.output)])
-    return DONE
+            result = decompose(graph, **options.rule_keywords(args, graph), progress=progress)
+        with missing_glyph_notice():
+            plot(graph, result, args.output, **keywords, progress=progress)
+        kind = type(result).__name__
+        lines = [("result", kind), ("saved", args.output)]
+        return Summary({"result": kind, "output": args.output}, lines)
+
+    return pipeline.run(args, draw, suffixes=pipeline.PICTURE_SUFFIXES)

@@ -10,21 +10,23 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._runtime.checks import integer
-from ..errors import FileError, InputError
-from . import common
-from .common import DONE, FAILED, Commands
+from ..._runtime.checks import integer
+from ...errors import FileError, InputError
+from .. import options, pipeline
+from ..output import Summary, show, table
+from ..parser import Commands, add_command
 
 if TYPE_CHECKING:
-    from ..experiments.claims import Measurement
+    from ...experiments.claims import Measurement
 
+ORDER = 100
 _FAMILIES = ("path", "grid", "tree", "random")
 _MOST_NODES = 4**12
 
 
 def add_commands(commands: Commands) -> None:
     summary = "measure colours, radius, overlap and rounds beside their proven bounds"
-    parser = common.add_command(commands, "claims", summary, run)
+    parser = add_command(commands, "claims", summary, run)
     parser.add_argument("-o", "--output", metavar="FOLDER", help="for the charts and a .csv file")
     parser.add_argument(
         "--max-nodes",
@@ -51,12 +53,12 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--chart-format", choices=("png", "svg", "pdf"), default="png", help="default: png"
     )
-    common.add_threads(parser)
+    options.add_threads(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..experiments import claims
-    from ..viz.extras import require
+    from ...experiments import claims
+    from ...viz.extras import require
 
     if integer("--max-nodes", args.max_nodes, least=claims.SMALLEST) > _MOST_NODES:
         raise InputError(f"--max-nodes must be at most {_MOST_NODES}, not {args.max_nodes}")
@@ -65,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         require("matplotlib", "claims -o")
         _make_folder(Path(args.output))
     todo = claims.cases(list(dict.fromkeys(args.families)), args.max_nodes, args.max_simulated)
-    with common.working(args) as progress:
+    with pipeline.working(args.quiet) as progress:
         measurements = list(claims.measure_all(todo, args.threads, progress))
         progress("working out the timetables", 0, 0)
         timetables = claims.timetables()
@@ -78,12 +80,13 @@ def run(args: argparse.Namespace) -> int:
         for fault in m.faults
     ]
     rows = [m.to_row() for m in measurements]
-    summary = {"ok": not faults, "faults": faults, "measurements": rows, "timetables": timetables}
+    values = {"ok": not faults, "faults": faults, "measurements": rows, "timetables": timetables}
     lines = [*_largest(measurements), *_contest(measurements, break_even)]
     lines += [*(("saved", name) for name in saved), *(("violation", fault) for fault in faults)]
     lines.append(("verdict", "FAILED" if faults else f"all {len(rows):,} cases verified"))
-    common.show(args, summary | {"break_even_log_n": break_even, "saved": saved}, lines)
-    return FAILED if faults else DONE
+    values |= {"break_even_log_n": break_even, "saved": saved}
+    show(args, summary := Summary(values, lines, ok=not faults))
+    return summary.status
 
 
 def _make_folder(folder: Path) -> None:
@@ -98,10 +101,10 @@ def _make_folder(folder: Path) -> None:
 def _save(
     args: argparse.Namespace, measurements: Sequence[Measurement], timetables: list[dict[str, Any]]
 ) -> list[str]:
-    from ..experiments.claims import PATIENCES
-    from ..io.atomic import atomic_write
-    from ..viz import claim_charts
-    from ..viz.figures import save_figure
+    from ...experiments.claims import PATIENCES
+    from ...io.atomic import atomic_write
+    from ...viz import claim_charts
+    from ...viz.figures import save_figure
 
     rows, text = [m.to_row() for m in measurements], io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
@@ -123,7 +126,7 @@ def _save(
 
 def _largest(measurements: Sequence[Measurement]) -> Iterator[tuple[str, str]]:
     """For each family, every quantity on the largest graph on which it was measured."""
-    from ..experiments.claims import QUANTITIES
+    from ...experiments.claims import QUANTITIES
 
     by_size = [m for m in measurements if m.case.study == "size"]
     for family in dict.fromkeys(m.case.family for m in by_size):
@@ -138,7 +141,7 @@ def _largest(measurements: Sequence[Measurement]) -> Iterator[tuple[str, str]]:
         rows = (
             [m, str(p), *(row.get(q, "-") for q in QUANTITIES)] for (m, p), row in cells.items()
         )
-        yield from common.table(("method", "patience", "colours", *QUANTITIES[1:]), rows)
+        yield from table(("method", "patience", "colours", *QUANTITIES[1:]), rows)
         yield "", ""
 
 
@@ -149,14 +152,14 @@ def _short(bound: int) -> str:
 def _contest(
     measurements: Sequence[Measurement], break_even: int | None
 ) -> Iterator[tuple[str, str]]:
-    from ..experiments.claims import PATIENCES, QUANTITIES, tally
+    from ...experiments.claims import PATIENCES, QUANTITIES, tally
 
     yield "ggr, rg", "the graphs on which ggr has less / both tie / rg has less"
     rows = (
         [str(p), *(" / ".join(map(str, tally(measurements, p, name))) for name in QUANTITIES)]
         for p in PATIENCES
     )
-    yield from common.table(("patience", "colours", *QUANTITIES[1:]), rows)
+    yield from table(("patience", "colours", *QUANTITIES[1:]), rows)
     if break_even is not None:
         yield "", f"at the paper's patience, ggr has the shorter timetable from n = 2^{break_even}"
     yield "", ""
