@@ -13,7 +13,7 @@ from naive_balanced import NaiveBalancedCarving, naive_balanced_decompose
 import netdecomp as nd
 from netdecomp import generators
 from netdecomp.engines.power import cliques as power_cliques
-from netdecomp.engines.power import trail as power_trail
+from netdecomp.engines.power import paths as power_paths
 from netdecomp.theory.schedule import CARVING_METHODS
 
 
@@ -140,7 +140,7 @@ def test_the_short_cut_in_cliques_changes_no_cluster(method, seed, monkeypatch):
 @pytest.mark.parametrize("method", ["ggr", "rg-balanced"])
 def test_memory_at_a_great_power_is_linear_or_refused(method, monkeypatch):
     G = generators.path(1000)
-    monkeypatch.setattr(power_trail, "memory_bytes", lambda: 1000 * G.n)
+    monkeypatch.setattr(power_paths, "memory_bytes", lambda: 1000 * G.n)
     assert nd.verify(G, nd.decompose(G, method, power=10**9))
     with pytest.raises(nd.InputError, match="lower power"):
         nd.decompose(G, method, power=400)

@@ -21,9 +21,11 @@ from . import npz
 from .archives import read_bytes
 from .atomic import atomic_write
 from .export import write_csv
+from .headers import FileKind
 
 FORMAT, VERSION = "netdecomp-result", 1
 _NO_RESULT = "is not a netdecomp result; save one as .npz or .json"
+RESULT = FileKind(FORMAT, VERSION, _NO_RESULT, {"fingerprint": str, "params": dict, "stats": dict})
 _TYPES = {"bool", "float32", "float64"} | {f"{u}int{8 << i}" for u in ("", "u") for i in range(4)}
 
 
@@ -41,7 +43,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
 def _split(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
     """The header and the arrays."""
-    header: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": type(result).__name__}
+    header = RESULT.header(kind=type(result).__name__)
     arrays: dict[str, Array] = {}
     for field in dataclasses.fields(result):
         value = getattr(result, field.name)
@@ -145,18 +147,8 @@ def load(path: str | os.PathLike[str]) -> Any:
         raise FileError(path, f"the result is damaged: {error}") from None
 
 
-def _kind(header: Any) -> type[Result]:
-    """Checks the version first, since a newer file may differ in everything else."""
-    if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise InputError(_NO_RESULT)
-    version, name = header["version"], str(header.get("kind"))
-    if type(version) is not int or version < 1:
-        raise ValueError(f"its version is {version!r:.40}")
-    if version > VERSION:
-        raise InputError(
-            f"has format version {version}, newer than the {VERSION} that this netdecomp reads;"
-            " upgrade netdecomp"
-        )
+def _kind(header: dict[str, Any]) -> type[Result]:
+    name = str(RESULT.check(header).get("kind"))
     package = import_module("..", __package__)
     kind = getattr(package, name) if name in package.__all__ and name[0].isupper() else None
     if not isinstance(kind, type) or not issubclass(kind, Result):
@@ -166,16 +158,16 @@ def _kind(header: Any) -> type[Result]:
 
 def _from_npz(data: bytes) -> tuple[type[Result], dict[str, Any]]:
     arrays = npz.read(data)
-    header = json.loads(arrays.pop("header").tobytes()) if "header" in arrays else None
+    header = RESULT.parse(arrays.pop("header", None))
     kind = _kind(header)
     for name in [name for name in arrays if name.endswith("_json")]:
         values = json.loads(arrays.pop(name).tobytes())
         arrays[name.removesuffix("_json")] = label_forms.from_json(values)
-    return kind, {**(header or {}), **arrays}
+    return kind, {**header, **arrays}
 
 
 def _from_json(data: bytes) -> tuple[type[Result], dict[str, Any]]:
-    values = json.loads(data)
+    values = RESULT.identify(json.loads(data))
     kind = _kind(values)
     for name, (dtype, *shape) in values["arrays"].items():
         if dtype == "object":
@@ -202,9 +194,6 @@ def _fields(kind: type[Result], values: Mapping[str, Any]) -> Iterator[tuple[str
 
 
 def _build(kind: type[Result], values: Mapping[str, Any]) -> Result:
-    for name, form in (("fingerprint", str), ("params", dict), ("stats", dict)):
-        if not isinstance(values[name], form):
-            raise ValueError(f"{name} is not a {form.__name__}")
     result = kind(**dict(_fields(kind, values)))
     try:
         check_array("labels", result.labels, None, kinds="iO")

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._runtime.progress import Progress, ProgressCallback
+from ..engines.assembly import PartialDecomposition
 from ..engines.mpi import engine, greedy
-from ..engines.mpi.harvest import Harvest
 from ..engines.mpi.process_group import Communicator, ProcessGroup
 from ..engines.mpi.ranges import count_distinct
 from ..errors import InputError
@@ -80,28 +80,34 @@ def decompose(
         schedule = Schedule("ggr", graph.n, log2_ceil(graph.n), patience, max_radius)
         params = {"method": "ggr", "engine": "mpi", "patience": patience, "max_radius": max_radius}
         params |= {"power": 1, "seed": None, "id_bits": schedule.id_bits}
-        piece = graph._piece
+        subdomain = graph._subdomain
         if checkpoint is None:
-            harvest, keep = Harvest.empty(piece.ranges), None
+            partial, keep = (
+                PartialDecomposition.empty(subdomain.ranges.count, subdomain.ranges.first),
+                None,
+            )
         else:
-            file = Checkpoint(group, checkpoint, graph.fingerprint, _rule_first(params))
-            harvest, keep = file.start(piece.ranges, resume), file.save
-        engine.carve_all(group, piece, schedule, harvest, report, keep)
+            file = Checkpoint(group, checkpoint, graph.fingerprint, _checkpoint_params(params))
+            partial, keep = file.start(subdomain.ranges, resume), file.save
+        engine.carve_all(group, subdomain, schedule, partial, report, keep)
         return DecompositionShard(
             graph=graph,
             params=params,
-            stats=engine.statistics(group, harvest),
-            color=harvest.color,
-            cluster=harvest.cluster,
-            trees=harvest.trees(),
-            radius=harvest.radius,
-            num_colors=len(harvest.colors),
-            num_clusters=harvest.clusters,
+            stats=engine.statistics(group, partial),
+            color=partial.color,
+            cluster=partial.cluster,
+            trees=partial.trees(),
+            radius=partial.radius,
+            num_colors=len(partial.counts),
+            num_clusters=partial.total("clusters"),
         )
 
 
-def _rule_first(params: dict[str, Any]) -> dict[str, Any]:
-    """The default patience follows from max_radius, so a difference there is the one to name."""
+def _checkpoint_params(params: dict[str, Any]) -> dict[str, Any]:
+    """What a checkpoint must match, in the order in which a difference is reported.
+
+    `max_radius` comes before `patience`, since it sets the default patience.
+    """
     return {name: params[name] for name in ("method", "max_radius", "patience")}
 
 
@@ -133,7 +139,7 @@ def maximal_independent_set(
     [1, 3]
     """
     with _ordered(comm, edges, decomposition, progress, options) as (group, order, report):
-        in_set = greedy.independent_set(group, order.graph._piece, order.color, report)
+        in_set = greedy.independent_set(group, order.graph._subdomain, order.color, report)
         size = group.sum(int(np.count_nonzero(in_set)))
         return IndependentSetShard(
             graph=order.graph, params=order.params, stats=order.stats, in_set=in_set, size=size
@@ -160,7 +166,7 @@ def coloring(
     3
     """
     with _ordered(comm, edges, decomposition, progress, options) as (group, order, report):
-        color = greedy.coloring(group, order.graph._piece, order.color, None, report)
+        color = greedy.coloring(group, order.graph._subdomain, order.color, None, report)
         return ColoringShard(
             graph=order.graph,
             params={**order.params, "power": 1},

@@ -25,23 +25,23 @@ from .shards import GraphShard
 class Clusters(NamedTuple):
     """A clustering whose values are in range."""
 
-    ranges: Ranges  # which rank keeps the record of which cluster
-    color_of: Int32s  # by cluster on record here
+    ranges: Ranges  # which rank keeps the colour of which cluster
+    color_of: Int32s  # by cluster that this rank keeps
     color: Int32s  # by own node
     cluster: Int32s
 
 
 class SharedAudit(Audit):
-    """An `Audit` of one rank's piece: its witnesses are slots."""
+    """An `Audit` of one rank's subdomain: its witnesses are slots."""
 
     def __init__(self, group: ProcessGroup, graph: GraphShard, progress: ProgressCallback) -> None:
-        self.group, self.piece = group, graph._piece
-        local = trusted(self.piece.indptr, self.piece.indices, graph._slot_labels)
+        self.group, self.subdomain = group, graph._subdomain
+        local = trusted(self.subdomain.indptr, self.subdomain.indices, graph._slot_labels)
         super().__init__(local, Workers(1), progress)
 
     @contextmanager
     def stage(self) -> Iterator[None]:
-        """Checks without a superstep that the later ones rest on. If one fails, all ranks stop."""
+        """A block of local checks that later ones depend on. If one fails, all ranks stop."""
         before = sum(self.counts.values())
         with suppress(Unreadable):
             yield
@@ -49,18 +49,18 @@ class SharedAudit(Audit):
             raise Unreadable
 
     def per_own_node(self, name: str, value: object, allowed: range) -> Int32s:
-        array = self.array(name, value, "iu", self.piece.ranges.count)
+        array = self.array(name, value, "iu", self.subdomain.ranges.count)
         text = f"node {{}} has {name} %d, outside {allowed.start}..{allowed.stop - 1}"
         outside = (array < allowed.start) | (array >= allowed.stop)
-        self.fail_each("range", outside, lambda v: (text % array[v], self.piece.own.start + v))
+        self.fail_each("range", outside, lambda v: (text % array[v], self.subdomain.own.start + v))
         return array.astype(np.int32, copy=False)
 
     def arcs(self) -> Iterator[tuple[Array, Array]]:
         """The slots at both ends of the own nodes' arcs, in ascending batches."""
-        indptr, own = self.piece.indptr, self.piece.own
+        indptr, own = self.subdomain.indptr, self.subdomain.own
         for part in pieces(own.stop - own.start):
             rows = indptr[own.start + part.start : own.start + part.stop + 1]
-            yield tails(rows) + (own.start + part.start), self.piece.indices[rows[0] : rows[-1]]
+            yield tails(rows) + (own.start + part.start), self.subdomain.indices[rows[0] : rows[-1]]
 
     def edges(self) -> Iterator[tuple[Array, Array]]:
         """Like `arcs`, but each edge on one rank only."""
@@ -69,7 +69,7 @@ class SharedAudit(Audit):
             yield u[forward], v[forward]
 
     def report(self) -> Report:
-        """All ranks' findings. What several ranks say alike, as of the parameters, counts once."""
+        """All ranks' findings. One that several ranks make, as about a parameter, counts once."""
         own = super().report()
         counts: Counter[str] = Counter()
         shown: Counter[str] = Counter()

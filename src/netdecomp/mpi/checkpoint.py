@@ -11,13 +11,19 @@ from typing import Any
 import numpy as np
 
 from .._runtime.types import Array
-from ..engines.mpi.harvest import Harvest
+from ..engines.assembly import PartialDecomposition
 from ..engines.mpi.process_group import ProcessGroup
 from ..engines.mpi.ranges import Ranges
 from ..errors import FileError
+from ..io.headers import FileKind
 from .files import Archive, FilePath, remove_drafts, write_archive
 
-_FORMAT, _VERSION = "netdecomp-checkpoint", 1
+_CHECKPOINT = FileKind(
+    "netdecomp-checkpoint",
+    1,
+    "is no checkpoint, or a damaged one",
+    {"fingerprint": str, "params": dict, "radius": int, "colors": list},
+)
 _BY_NODE = ("color", "cluster", "parent")
 _RELAYS = ("relays.cluster", "relays.node", "relays.parent")
 
@@ -31,26 +37,24 @@ class Checkpoint:
     fingerprint: str
     params: Mapping[str, Any]
 
-    def save(self, harvest: Harvest) -> None:
-        header = {
-            "format": _FORMAT,
-            "version": _VERSION,
-            "fingerprint": self.fingerprint,
-            "params": self.params,
-            "radius": harvest.radius,
-            "colors": harvest.colors,
-        }
+    def save(self, partial: PartialDecomposition) -> None:
+        header = _CHECKPOINT.header(
+            fingerprint=self.fingerprint,
+            params=self.params,
+            radius=partial.radius,
+            colors=partial.counts,
+        )
         text = json.dumps(header).encode() if self.group.rank == 0 else b""
         members: dict[str, list[Array]] = {"header": [np.frombuffer(text, np.uint8)]}
-        members |= {name: [getattr(harvest, name)] for name in _BY_NODE}
-        members |= {name: [harvest.relays[:, i]] for i, name in enumerate(_RELAYS)}
+        members |= {name: [getattr(partial, name)] for name in _BY_NODE}
+        members |= {name: [partial.relays[:, i]] for i, name in enumerate(_RELAYS)}
         write_archive(self.group, self.path, members)
 
-    def start(self, ranges: Ranges, resume: bool) -> Harvest:
+    def start(self, ranges: Ranges, resume: bool) -> PartialDecomposition:
         """What the file holds if `resume` is set and there is one; else nothing."""
         found = self.group.from_root(lambda: self._inspect(resume))
         if found is None:
-            return Harvest.empty(ranges)
+            return PartialDecomposition.empty(ranges.count, ranges.first)
         archive, header = found
         color, cluster, parent = (
             archive.read(self.group, name, ranges.first, ranges.stop) for name in _BY_NODE
@@ -61,10 +65,10 @@ class Checkpoint:
         )
         relays = self.group.exchange(relays, ranges.counts(relays[:, 1])).rows
         figures = header["radius"], header["colors"]
-        return Harvest(ranges.first, color, cluster, parent, relays, *figures)
+        return PartialDecomposition(ranges.first, color, cluster, parent, relays, *figures)
 
     def _inspect(self, resume: bool) -> tuple[Archive, dict[str, Any]] | None:
-        """Also without `resume`, since the run must not replace a file of another kind."""
+        """The file to resume from, if any. Even a fresh run refuses to replace another kind."""
         folder = os.path.dirname(os.path.realpath(self.path))
         if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
             raise FileError(self.path, f"cannot be written: {folder} is no writable folder")
@@ -74,15 +78,12 @@ class Checkpoint:
         remedy = "remove it, or give the checkpoint another name"
         try:
             archive = Archive.open(self.path)
-            header = json.loads(archive.read_alone("header").tobytes())
-        except ValueError:
-            header = None
-        if not isinstance(header, dict) or header.get("format") != _FORMAT:
-            raise FileError(self.path, f"is no checkpoint, or a damaged one; {remedy}")
+            archive.header(_CHECKPOINT, checked=False)
+        except FileError:
+            raise FileError(self.path, f"{_CHECKPOINT.other_kind}; {remedy}") from None
         if not resume:
             return None
-        if header.get("version") != _VERSION:
-            raise FileError(self.path, f"is a checkpoint of another netdecomp release; {remedy}")
+        header = archive.header(_CHECKPOINT)
         if header["fingerprint"] != self.fingerprint:
             raise FileError(self.path, f"is a checkpoint of another graph; {remedy}")
         for name, value in self.params.items():

@@ -20,10 +20,11 @@ from numpy.lib import format as npy
 
 from .._runtime.types import Array
 from ..engines.mpi.process_group import ProcessGroup
-from ..errors import FileError
+from ..errors import FileError, InputError
 from ..graph.adjacency import pieces
 from ..io import npz
 from ..io.archives import DAMAGE
+from ..io.headers import FileKind
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Placed: TypeAlias = Iterable[tuple[int, Any]]
@@ -78,7 +79,8 @@ def _joined(shares: Iterable[tuple[int, int]], crc: int = 0) -> int:
 def _write_together(group: ProcessGroup, path: FilePath, share: Placed, frame: Placed = ()) -> None:
     """`io.atomic.atomic_write` for all ranks.
 
-    Rank 0 adds the `frame` once every share is on disk, so no draft looks complete before it is.
+    Rank 0 adds the `frame` once every share is on disk, so that an unfinished file
+    never looks complete.
     """
     group.agree("file name", os.fspath(path))
     target = Path(group.from_root(lambda: os.path.realpath(path)))
@@ -192,6 +194,15 @@ class Archive:
         values = self._slice(name, 0, self.member(name).length)
         self._check(name, [(values.nbytes, zlib.crc32(values.data))])
         return values
+
+    def header(self, kind: FileKind, checked: bool = True) -> dict[str, Any]:
+        """The header, which must be of this `kind` and, if `checked`, one that can be read."""
+        text = self.read_alone("header") if "header" in self.members else None
+        try:
+            header = kind.parse(text)
+            return kind.check(header) if checked else header
+        except InputError as error:
+            raise FileError(self.path, str(error)) from None
 
     def read(self, group: ProcessGroup, name: str, start: int, stop: int) -> Array:
         """A slice of an array. The ranks' slices, in order, must make up all of it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from typing import Any
 
@@ -12,7 +11,7 @@ from .._runtime.types import Array
 from ..engines.mpi.process_group import ProcessGroup
 from ..engines.mpi.ranges import Ranges, count_distinct
 from ..errors import FileError, InputError
-from ..io.results import FORMAT, VERSION
+from ..io.results import RESULT
 from ..result import Trees
 from .files import Archive, FilePath
 from .shards import ColoringShard, DecompositionShard, GraphShard, IndependentSetShard
@@ -45,7 +44,7 @@ def load(graph: GraphShard, path: FilePath) -> Any:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"a result is loaded from a path, not from a {type(path).__name__}")
         archive, header = group.from_root(lambda: _inspect(graph, path))
-        ranges = graph._piece.ranges
+        ranges = graph._subdomain.ranges
 
         def by_node(name: str, kinds: str = "iu") -> Array:
             _check_member(archive, name, kinds, graph.n)
@@ -81,19 +80,7 @@ def _inspect(graph: GraphShard, path: FilePath) -> tuple[Archive, dict[str, Any]
     if os.fspath(path).lower().endswith((".json", ".csv")):
         raise FileError(path, "engine 'mpi' reads results only from .npz files")
     archive = Archive.open(path)
-    header = None
-    if "header" in archive.members:
-        text = archive.read_alone("header").tobytes()
-        try:
-            header = json.loads(text)
-        except (ValueError, RecursionError):
-            raise FileError(path, "is damaged: its header is no JSON") from None
-    if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise FileError(path, "is not a netdecomp result")
-    if header.get("version") not in range(1, VERSION + 1):
-        raise FileError(path, "has a format version that this netdecomp does not read; upgrade it")
-    if not all(isinstance(header.get(name), dict) for name in ("params", "stats")):
-        raise FileError(path, "is damaged: it lacks its params or stats")
+    header = archive.header(RESULT)
     kinds = ("Decomposition", "IndependentSet", "Coloring")
     if header.get("kind") not in kinds or "list_indptr" in archive.members:
         cause = "engine 'mpi' reads only decompositions, independent sets and colourings without"

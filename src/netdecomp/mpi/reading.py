@@ -14,7 +14,7 @@ from .._runtime.types import Array, Int64s
 from ..engines.mpi.partition import BLOCK, compact, partition
 from ..engines.mpi.process_group import Communicator, ProcessGroup
 from ..engines.mpi.ranges import Ranges
-from ..engines.mpi.subdomain import Piece
+from ..engines.mpi.subdomain import Subdomain
 from ..errors import FileError, InputError
 from ..graph import Graph, fingerprint
 from ..graph.adjacency import memory_bytes, pieces
@@ -160,7 +160,7 @@ def _read_part(
 
 
 def _first_odd_line(file: EdgeListFile, start: int, stop: int) -> int:
-    """The byte at which it begins, in a range that has one."""
+    """The offset of the first line that is no pair of integers, in a range that has one."""
     while stop - start > 1:
         middle = (start + stop) // 2
         start, stop = (start, middle) if file.read(start, middle) is None else (middle, stop)
@@ -185,17 +185,17 @@ def _from_blocks(
     given = group.sum(sum(map(len, blocks)))
     loops = group.sum(sum(int(np.count_nonzero(block[:, 0] == block[:, 1])) for block in blocks))
     blocks += _as_loops(declared)
-    piece, labels = partition(group, blocks, progress)
-    degrees = np.diff(piece.indptr[piece.own.start : piece.own.stop + 1])
-    n, m = piece.ranges.total, group.sum(degrees.sum()) // 2
+    subdomain, labels = partition(group, blocks, progress)
+    degrees = np.diff(subdomain.indptr[subdomain.own.start : subdomain.own.stop + 1])
+    n, m = subdomain.ranges.total, group.sum(degrees.sum()) // 2
     return GraphShard(
         comm=group.comm,
         n=n,
         m=m,
         max_degree=group.max(degrees.max(initial=0)),
-        fingerprint=fingerprint.combine(n, m, group.share(_fingerprint_sums(piece, labels))),
+        fingerprint=fingerprint.combine(n, m, group.share(_fingerprint_sums(subdomain, labels))),
         notices=(*notices, *simplification_notices(loops, given - loops - m)),
-        _piece=piece,
+        _subdomain=subdomain,
         _slot_labels=labels,
     )
 
@@ -204,13 +204,13 @@ def _as_loops(nodes: Array) -> list[Array]:
     return [np.broadcast_to(nodes[p, None], (len(nodes[p]), 2)) for p in pieces(len(nodes), BLOCK)]
 
 
-def _fingerprint_sums(piece: Piece, labels: Int64s) -> tuple[int, ...]:
+def _fingerprint_sums(subdomain: Subdomain, labels: Int64s) -> tuple[int, ...]:
     sums: list[tuple[int, ...]] = [(0, 0, 0, 0)]
-    for part in pieces(piece.ranges.count):
-        start, stop = piece.own.start + part.start, piece.own.start + part.stop
-        rows = piece.indptr[start : stop + 1]
-        heads = piece.number.take(piece.indices[rows[0] : rows[-1]])
-        first = piece.ranges.first + part.start
+    for part in pieces(subdomain.ranges.count):
+        start, stop = subdomain.own.start + part.start, subdomain.own.start + part.stop
+        rows = subdomain.indptr[start : stop + 1]
+        heads = subdomain.number.take(subdomain.indices[rows[0] : rows[-1]])
+        first = subdomain.ranges.first + part.start
         sums.append(fingerprint.partial_sums(first, rows - rows[0], heads, labels[start:stop]))
     return tuple(map(sum, zip(*sums, strict=True)))
 
@@ -222,8 +222,8 @@ def _scatter(group: ProcessGroup, whole: Graph | None, progress: ProgressCallbac
         edges = whole.edges()
         blocks = [edges[part] for part in pieces(len(edges), BLOCK)]
         blocks += _as_loops(np.flatnonzero(np.diff(whole.indptr) == 0))
-    piece, _ = partition(group, blocks, progress)
-    wanted = group.collect(piece.number, root=0)
+    subdomain, _ = partition(group, blocks, progress)
+    wanted = group.collect(subdomain.number, root=0)
     messages = [b""] * group.size
     if whole is not None:
         notices = whole.notices + (_READ_BY_ONE,) * (group.size > 1)
@@ -234,4 +234,4 @@ def _scatter(group: ProcessGroup, whole: Graph | None, progress: ProgressCallbac
         ]
     sizes = np.array([len(message) for message in messages])
     received = group.exchange(np.frombuffer(b"".join(messages), np.uint8), sizes).rows
-    return GraphShard(comm=group.comm, _piece=piece, **pickle.loads(received.data))
+    return GraphShard(comm=group.comm, _subdomain=subdomain, **pickle.loads(received.data))

@@ -14,7 +14,7 @@ import numpy as np
 from .._runtime.checks import integer
 from .._runtime.types import Array, Bools, Int32s
 from ..engines.mpi.process_group import Communicator, ProcessGroup
-from ..engines.mpi.subdomain import Piece
+from ..engines.mpi.subdomain import Subdomain
 from ..errors import FileError, InputError
 from ..graph.labels import label_array
 from ..io.export import write_csv
@@ -41,23 +41,23 @@ class GraphShard:
     max_degree: int
     fingerprint: str
     notices: tuple[str, ...]
-    _piece: Piece
+    _subdomain: Subdomain
     _slot_labels: Array
 
     @property
     def nodes(self) -> range:
         """The node indices that this rank owns. It may own none."""
-        return range(self._piece.ranges.first, self._piece.ranges.stop)
+        return range(self._subdomain.ranges.first, self._subdomain.ranges.stop)
 
     @property
     def labels(self) -> Array:
         """The labels of `nodes`."""
-        return self._slot_labels[self._piece.own]
+        return self._slot_labels[self._subdomain.own]
 
     @property
     def num_ghosts(self) -> int:
         """How many neighbours of `nodes` other ranks own. Memory and traffic grow with it."""
-        return self._piece.slots - len(self.nodes)
+        return self._subdomain.slots - len(self.nodes)
 
     def __repr__(self) -> str:
         return f"<GraphShard: {len(self.nodes):,} of {self.n:,} nodes, {self.num_ghosts:,} ghosts>"

@@ -23,24 +23,26 @@ _ROOT, _NO_ROW = -1, -2
 def check_trees(
     audit: SharedAudit, result: DecompositionShard, clusters: Clusters, bounds: Bounds | None
 ) -> None:
-    group, piece = audit.group, audit.piece
+    group, subdomain = audit.group, audit.subdomain
     with audit.stage():
         keys, parent = _sorted_rows(audit, result, clusters.ranges.total)
     slot, cluster = (keys >> 32).astype(np.int32), keys.astype(np.int32)
-    is_member = clusters.cluster[slot - piece.own.start] == cluster
+    is_member = clusters.cluster[slot - subdomain.own.start] == cluster
 
     def fail_rows(kind: str, bad: Array, text: str) -> None:
         audit.fail_each(kind, bad, lambda i: (text % cluster[i], slot[i]))
 
     with audit.stage():
         fail_rows("tree", keys[1:] == keys[:-1], "node {} is twice in the tree of cluster %d")
-        absent = np.ones(piece.ranges.count, np.bool_)
-        absent[slot[is_member] - piece.own.start] = False
+        absent = np.ones(subdomain.ranges.count, np.bool_)
+        absent[slot[is_member] - subdomain.own.start] = False
         text = "the tree of cluster %d misses its member {}"
-        audit.fail_each("tree", absent, lambda v: (text % clusters.cluster[v], piece.own.start + v))
-        above = parent + np.int32(piece.own.start - piece.ranges.first)
-        elsewhere = (parent < piece.ranges.first) | (parent >= piece.ranges.stop)
-        above[elsewhere] = _find(piece.number, parent[elsewhere])
+        audit.fail_each(
+            "tree", absent, lambda v: (text % clusters.cluster[v], subdomain.own.start + v)
+        )
+        above = parent + np.int32(subdomain.own.start - subdomain.ranges.first)
+        elsewhere = (parent < subdomain.ranges.first) | (parent >= subdomain.ranges.stop)
+        above[elsewhere] = _find(subdomain.number, parent[elsewhere])
         apart = (parent >= 0) & ~_are_edges(audit, slot, above)
         fail_rows("tree", apart, "in the tree of cluster %d, node {} hangs from no neighbour")
 
@@ -60,12 +62,12 @@ def check_trees(
 
     radius = group.max(depth[is_member].max(initial=0))
     audit.claim("radius", result.radius, radius)
-    shade = clusters.color[slot - piece.own.start]
-    shade[~is_member] = clusters.ranges.ask(group, cluster[~is_member], clusters.color_of.take)
-    limit = _measure(audit, "radius", radius, shade, bounds.radius if bounds else None)
+    row_color = clusters.color[slot - subdomain.own.start]
+    row_color[~is_member] = clusters.ranges.ask(group, cluster[~is_member], clusters.color_of.take)
+    limit = _measure(audit, "radius", radius, row_color, bounds.radius if bounds else None)
     text = "node {} lies deeper in the tree of cluster %d than the run allows"
     fail_rows("radius", is_member & (depth > limit), text)
-    _check_overlap(audit, slot, shade, bounds)
+    _check_overlap(audit, slot, row_color, bounds)
     if bounds and bounds.strong:
         text = "the run promises connected clusters, but the tree of cluster %d passes through"
         fail_rows("strong", ~is_member, text + " node {}, which is outside it")
@@ -88,9 +90,9 @@ def _sorted_rows(
             audit.fail("range", f"trees.{name} holds {value}, which is out of range")
             raise Unreadable
         columns[name] = column.astype(np.int32, copy=False)
-    keys = columns["node"].astype(np.int64) + (audit.piece.own.start - nodes.start) << 32
+    keys = columns["node"].astype(np.int64) + (audit.subdomain.own.start - nodes.start) << 32
     keys |= columns["cluster"]
-    order = np.argsort(keys, kind="stable")  # which merges the members' and the relays' rows
+    order = np.argsort(keys, kind="stable")  # quick, since the rows are two sorted runs
     return keys[order], columns["parent"][order]
 
 
@@ -116,7 +118,7 @@ def _are_edges(audit: SharedAudit, slot: Int32s, other: Int32s) -> Bools:
 
 def _parent_rows(audit: SharedAudit, rows: Ranges, keys: Int64s, above: Int32s) -> Int64s:
     """The number of each row's parent's row, given the parents' slots."""
-    group, piece = audit.group, audit.piece
+    group, subdomain = audit.group, audit.subdomain
 
     def numbers(wanted: Int64s) -> Int64s:
         places = _find(keys, wanted)
@@ -124,13 +126,15 @@ def _parent_rows(audit: SharedAudit, rows: Ranges, keys: Int64s, above: Int32s) 
 
     up = numbers(above.astype(np.int64) << 32 | keys & LOW)
     up[above < 0] = _ROOT
-    abroad = np.flatnonzero((above >= 0) & (above < piece.own.start) | (above >= piece.own.stop))
-    wanted, which, _ = tally(
-        piece.number[above[abroad]].astype(np.int64) << 32 | keys[abroad] & LOW
+    remote = np.flatnonzero(
+        (above >= 0) & (above < subdomain.own.start) | (above >= subdomain.own.stop)
     )
-    questions = group.exchange(wanted, piece.ranges.counts(wanted >> 32))
-    found = numbers(questions.rows + ((piece.own.start - piece.ranges.first) << 32))
-    up[abroad] = group.reply(questions, found)[which]
+    wanted, which, _ = tally(
+        subdomain.number[above[remote]].astype(np.int64) << 32 | keys[remote] & LOW
+    )
+    questions = group.exchange(wanted, subdomain.ranges.counts(wanted >> 32))
+    found = numbers(questions.rows + ((subdomain.own.start - subdomain.ranges.first) << 32))
+    up[remote] = group.reply(questions, found)[which]
     return up
 
 
@@ -141,7 +145,7 @@ def _count_by_cluster(audit: SharedAudit, ranges: Ranges, cluster: Int32s) -> Ar
 
 
 def _depths(audit: SharedAudit, rows: Ranges, up: Int64s) -> Int64s:
-    """By pointer doubling, after which `up` is negative wherever it led to a root."""
+    """Each row's depth, by pointer doubling. `up` ends negative wherever it led to a root."""
     group = audit.group
     depth = (up >= 0).astype(np.int64)
     for _ in range(rows.total.bit_length()):
@@ -150,27 +154,29 @@ def _depths(audit: SharedAudit, rows: Ranges, up: Int64s) -> Int64s:
         if not group.max(len(climbing)):
             break
         ahead = up[climbing] - rows.first
-        abroad = np.flatnonzero((ahead < 0) | (ahead >= rows.count))
+        remote = np.flatnonzero((ahead < 0) | (ahead >= rows.count))
         told = rows.ask(
-            group, ahead[abroad] + rows.first, lambda at: np.column_stack([up[at], depth[at]])
+            group, ahead[remote] + rows.first, lambda at: np.column_stack([up[at], depth[at]])
         )
-        ahead[abroad] = 0
+        ahead[remote] = 0
         further, longer = up[ahead], depth[ahead]
-        further[abroad], longer[abroad] = told.T
+        further[remote], longer[remote] = told.T
         up[climbing] = further
         depth[climbing] += longer
     return depth
 
 
-def _check_overlap(audit: SharedAudit, slot: Int32s, shade: Int32s, bounds: Bounds | None) -> None:
+def _check_overlap(
+    audit: SharedAudit, slot: Int32s, row_color: Int32s, bounds: Bounds | None
+) -> None:
     """Count the trees of one colour that a node lies in."""
     repeated = np.zeros(len(slot), np.bool_)
     repeated[1:] = slot[1:] == slot[:-1]
     repeated[:-1] |= repeated[1:].copy()
-    pairs, _, trees = tally(slot[repeated].astype(np.int64) << 32 | shade[repeated])
+    pairs, _, trees = tally(slot[repeated].astype(np.int64) << 32 | row_color[repeated])
     overlap = audit.group.max(trees.max(initial=min(1, len(slot))))
     bound = bounds.overlap if bounds else None
-    _measure(audit, "overlap", overlap, shade, bound)
+    _measure(audit, "overlap", overlap, row_color, bound)
     limit = _limits(pairs & LOW, bound)
     text = "node {} lies in %d trees of colour %d, but the bound is %d"
     audit.fail_each(
@@ -180,23 +186,23 @@ def _check_overlap(audit: SharedAudit, slot: Int32s, shade: Int32s, bounds: Boun
     )
 
 
-def _limits(shade: Array, bound: Callable[[int], int | None] | None) -> Array:
+def _limits(row_color: Array, bound: Callable[[int], int | None] | None) -> Array:
     """The bound for each of these colours; the largest int32 where none applies."""
-    used = distinct(shade)
+    used = distinct(row_color)
     limits = [None if bound is None else bound(color) for color in used.tolist()]
     table = np.array([2**31 - 1 if limit is None else limit for limit in limits], np.int64)
-    return table.clip(max=2**31 - 1).astype(np.int32)[np.searchsorted(used, shade)]
+    return table.clip(max=2**31 - 1).astype(np.int32)[np.searchsorted(used, row_color)]
 
 
 def _measure(
     audit: SharedAudit,
     name: str,
     value: int,
-    shade: Int32s,
+    row_color: Int32s,
     bound: Callable[[int], int | None] | None,
 ) -> Array:
     """Record a figure beside its greatest bound, and return each row's own bound."""
     ends = 0, max(audit.measured["colors"] - 1, 0)  # the bound changes at most once with colour
     limits = [limit for color in ends if bound and (limit := bound(color)) is not None]
     audit.measure(name, value, max(limits, default=None))
-    return _limits(shade, bound)
+    return _limits(row_color, bound)

@@ -1,4 +1,4 @@
-"""Checks of a result in shares. They use the ranks' plumbing, and nothing of the carving."""
+"""Checks of a result in shares. They share the exchanges, but no other code, with the carving."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ def _refuse_power(power: int) -> None:
 def _check_clusters(
     audit: SharedAudit, result: DecompositionShard, bounds: Bounds | None
 ) -> Clusters:
-    group, first = audit.group, audit.piece.own.start
+    group, first = audit.group, audit.subdomain.own.start
     with audit.stage():
         cluster = audit.per_own_node("cluster", result.cluster, range(result.graph.n))
         color = audit.per_own_node("color", result.color, range(2**31 - 1))
@@ -95,20 +95,22 @@ def _check_clusters(
         "membership", color_of < 0, lambda c: (f"cluster {ranges.first + c} has no member",)
     )
 
-    shade, cluster_of = (audit.piece.with_ghosts(group, values) for values in (color, cluster))
+    slot_color, cluster_of = (
+        audit.subdomain.with_ghosts(group, values) for values in (color, cluster)
+    )
     for u, v in audit.edges():
-        touching = (shade[u] == shade[v]) & (cluster_of[u] != cluster_of[v])
+        touching = (slot_color[u] == slot_color[v]) & (cluster_of[u] != cluster_of[v])
         text = "nodes {} and {} are adjacent, but in different clusters of one colour"
         _fail_edges(audit, "separation", touching, u, v, text)
     return Clusters(ranges, color_of.clip(min=0), color, cluster)
 
 
 def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> None:
-    group, piece = audit.group, audit.piece
+    group, subdomain = audit.group, audit.subdomain
     with audit.stage():
-        own = audit.flags("in_set", result.in_set, piece.ranges.count)
+        own = audit.flags("in_set", result.in_set, subdomain.ranges.count)
     audit.measured["size"] = group.sum(int(np.count_nonzero(own)))
-    in_set = piece.with_ghosts(group, own)
+    in_set = subdomain.with_ghosts(group, own)
     for u, v in audit.edges():
         text = "nodes {} and {} are adjacent, but both are in the set"
         _fail_edges(audit, "independence", in_set[u] & in_set[v], u, v, text)
@@ -116,16 +118,18 @@ def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> N
     for u, v in audit.arcs():
         dominated[u[in_set[v]]] = True
     lonely = "neither node {} nor any of its neighbours is in the set"
-    audit.fail_each("maximality", ~dominated[piece.own], lambda v: (lonely, piece.own.start + v))
+    audit.fail_each(
+        "maximality", ~dominated[subdomain.own], lambda v: (lonely, subdomain.own.start + v)
+    )
 
 
 def _check_coloring(audit: SharedAudit, result: ColoringShard) -> None:
-    group, piece = audit.group, audit.piece
+    group, subdomain = audit.group, audit.subdomain
     power = audit.params(result.params, lambda p: integer("power", p.get("power", 1), 1))
     _refuse_power(power or 1)
     with audit.stage():
-        own = audit.array("color", result.color, "iu", piece.ranges.count)
-    color = piece.with_ghosts(group, own.astype(np.int64))
+        own = audit.array("color", result.color, "iu", subdomain.ranges.count)
+    color = subdomain.with_ghosts(group, own.astype(np.int64))
     for u, v in audit.edges():
         text = "nodes {} and {} are adjacent, but have the same colour"
         _fail_edges(audit, "conflict", color[u] == color[v], u, v, text)
@@ -133,7 +137,7 @@ def _check_coloring(audit: SharedAudit, result: ColoringShard) -> None:
     audit.measure("colors", count_distinct(group, own), allowed)
     text = f"node {{}} has colour %d, outside 0..{allowed - 1}"
     audit.fail_each(
-        "colors", (own < 0) | (own >= allowed), lambda v: (text % own[v], piece.own.start + v)
+        "colors", (own < 0) | (own >= allowed), lambda v: (text % own[v], subdomain.own.start + v)
     )
 
 

@@ -117,7 +117,7 @@ def _choose_parents(
         for arc in range(nodes.indptr[v], nodes.indptr[v + uint64(1)]):
             u = nodes.indices[arc]
             other = cluster_of(rule, nodes.words[u])
-            # Putting its own cluster for a hopeless one spares both a branch and a cache miss.
+            # Read the own cluster in place of one that cannot win: no branch, no cache miss.
             other = pick((nodes.words[u] == DEAD) | (other >= chosen), int64(own), other)
             rival = (other != own) & (clusters.lag[uint32(other)] == lag)
             best = min(best, pick(rival, other << 31 | int64(u), unbeaten))
@@ -147,19 +147,19 @@ def _cole_vishkin(forest: Pseudoforest, active: Array, identifiers: Array, steps
 
 
 @lean_kernel
-def _match(forest: Pseudoforest, turns: Array, rest: Array, suitors: Array) -> int:
+def _match(forest: Pseudoforest, turns: Array, rest: Array, proposers: Array) -> int:
     """In its turn a cluster proposes to its parent. Narrows `rest` down to the unmatched."""
     color, left = forest.color, len(rest)
     for turn in range(COLE_VISHKIN_COLORS + 1):  # the last only narrows down
         count, left, proposing = left, 0, 0
         for i in range(count):
             c = uint64(rest[i])
-            rest[left] = suitors[proposing] = c
+            rest[left] = proposers[proposing] = c
             free = color[c] == UNMATCHED
             left += free
             proposing += free & (turns[c] == turn)
         for i in range(proposing):  # ascending, so the least is accepted
-            c = uint64(suitors[i])
+            c = uint64(proposers[i])
             p = forest.parent[c]
             free = color[p] == UNMATCHED
             color[c], color[p] = pick(free, RED, UNMATCHED), pick(free, BLUE, int64(color[p]))

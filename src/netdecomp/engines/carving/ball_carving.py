@@ -8,7 +8,7 @@ from itertools import count
 
 from ..._runtime.threads import Workers
 from ...theory.schedule import Schedule
-from . import step as crew
+from . import step as steps
 from .dense import MOST_DIGESTED
 from .move_log import Page
 from .rule import make_rule
@@ -36,18 +36,18 @@ class BallCarving:
         self.living, self.schedule, self.color, self.workers = living, schedule, color, workers
         self.rule = make_rule(schedule, color, living.n)
         state = allocate(living.indptr, living.indices, living.bits, workers.count)
-        self.crew = crew.Crew(self.rule, state, workers)
+        self.runner = steps.StageRunner(self.rule, state, workers)
         self.log = [Page(state.moves.node, state.moves.parent, [0])]
         self.awake = living.n
         degree = max(1, len(living.indices)) / max(1, living.n)
-        self._crowd = int(DENSE_ARCS * living.n / degree) + 1
+        self._dense_from = int(DENSE_ARCS * living.n / degree) + 1
         digests = degree > DIGEST_DEGREE and living.n <= MOST_DIGESTED
         self._digest_from = DIGEST_ARCS * living.n / degree if digests else math.inf
         self.counts = {"phases": 0, "steps": 0, "joins": 0}
 
     @property
     def state(self) -> State:
-        return self.crew.state
+        return self.runner.state
 
     def phases(self) -> Generator[int, None, None]:
         """Yield the number of each phase, for which the caller then calls `run_phase`.
@@ -55,35 +55,37 @@ class BallCarving:
         Until then, the caller may change the clusters' bits.
         """
         try:
-            self.crew.expect(self.living.n)
-            self.crew.run(crew.START, crew.START, 0)
+            self.runner.expect(self.living.n)
+            self.runner.run(steps.START, steps.START, 0)
             for phase in range(self.schedule.phases):
                 yield phase
                 if not self.awake:
                     return
         finally:
-            self.crew.dismiss()
+            self.runner.dismiss()
 
     def run_phase(self, phase: int, watch: Callable[[int], object] | None = None) -> None:
         """Run a phase. `watch` gets the number of each step, once the clusters have decided."""
-        team, cursor = self.crew, self.state.moves.cursor
-        team.expect(self.awake)
+        runner, cursor = self.runner, self.state.moves.cursor
+        runner.expect(self.awake)
         tabulate = self.awake * TABLE_SHARE >= self.living.n and self.living.bits.shape[1] == 1
-        self.awake, listed = team.run(crew.TABULATE if tabulate else crew.RANK, crew.LIST, phase)
+        self.awake, listed = runner.run(
+            steps.TABULATE if tabulate else steps.RANK, steps.LIST, phase
+        )
         for step in count():
             if not listed:
                 return
             self._make_room(listed)
-            team.expect(listed)
+            runner.expect(listed)
             last = self.schedule.uses_tokens and step == self.rule.patience - 1
-            crowd = self._crowd if listed >= self._crowd else 0
-            first = crew.DIGEST if listed >= self._digest_from else crew.PROPOSE
+            dense_from = self._dense_from if listed >= self._dense_from else 0
+            first = steps.DIGEST if listed >= self._digest_from else steps.PROPOSE
             if watch:
-                team.run(first, crew.ANSWER, phase, last, crowd)
+                runner.run(first, steps.ANSWER, phase, last, dense_from)
                 if cursor[1]:
                     watch(step)
-                first = crew.MOVE
-            joined, listed = team.run(first, crew.MOVE, phase, last, crowd)
+                first = steps.MOVE
+            joined, listed = runner.run(first, steps.MOVE, phase, last, dense_from)
             if not cursor[1]:
                 return
             cursor[:] = cursor[0] + cursor[1], 0
@@ -97,6 +99,6 @@ class BallCarving:
     def _make_room(self, rows: int) -> None:
         page = self.log[-1]
         if page.bounds[-1] + rows > len(page.node):
-            self.crew.dismiss()  # helpers hold the old arrays
-            self.crew.state = state = with_blank_page(self.state)
+            self.runner.dismiss()  # helpers hold the old arrays
+            self.runner.state = state = with_blank_page(self.state)
             self.log.append(Page(state.moves.node, state.moves.parent, [0]))

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._runtime.threads import Workers
 from ..._runtime.types import Bools
+from ..assembly import CARVING_COUNTS, PartialDecomposition
 from ..request import Outcome, Request
 from .ball_carving import BallCarving
-from .harvest import Harvest
+from .extraction import color_class
+from .rule import DEAD
 from .subgraph import Subgraph
 
 Watcher: TypeAlias = Callable[[BallCarving, int, int], object]
@@ -28,17 +31,16 @@ def decompose(request: Request, watch: Watcher | None = None) -> Outcome:
         living = Subgraph.whole(request.graph, request.ids)
         while living.n:
             living = living.induced(run.carve(living), workers)
-        return run.outcome(complete=True)
+        return run.outcome()
 
 
 def carve(request: Request, alive: Bools) -> Outcome:
     """One carving of the nodes that are `alive`. All others, and those that die, get cluster -1."""
     with Workers(request.threads) as workers:
         run = _Run(request, workers, None)
-        run.harvest.cluster[:] = -1
         whole = Subgraph.whole(request.graph, request.ids)
         run.carve(whole.induced(alive[whole.original], workers))
-        return run.outcome(complete=False)
+        return run.outcome()
 
 
 class _Run:
@@ -47,16 +49,30 @@ class _Run:
     def __init__(self, request: Request, workers: Workers, watch: Watcher | None) -> None:
         self.request, self.workers, self.watch = request, workers, watch
         self.schedule = request.schedule
-        self.harvest = Harvest(request.graph.n, workers)
-        self.colors: list[dict[str, int]] = []
+        self.colors = 0
+        self._result = PartialDecomposition.empty(request.graph.n)
+        self._adding: Future[None] | None = None
 
     def carve(self, living: Subgraph) -> Bools:
-        """Carve the next colour, and return which of the `living` died."""
-        carving = self._carved(living, len(self.colors))
-        dead = self.harvest.add(carving)
-        survivors = living.n - int(np.count_nonzero(dead))
-        self.colors.append({"nodes": survivors, **carving.counts})
+        """Carve the next colour, and return which of the `living` died.
+
+        Another thread extracts the colour's clusters and trees while the next carving runs.
+        """
+        carving = self._carved(living, self.colors)
+        self.colors += 1
+        words, result = carving.state.nodes.words, self._finished()
+        finished = (carving.rule, words, carving.log, living.original)
+        first, counts = result.total("clusters"), carving.counts
+        self._adding = self.workers.submit(
+            lambda: result.add(color_class(*finished, first, counts))
+        )
+        dead: Bools = words == DEAD
         return dead
+
+    def _finished(self) -> PartialDecomposition:
+        if self._adding:
+            self._adding.result()
+        return self._result
 
     def _carved(self, living: Subgraph, color: int) -> BallCarving:
         n, balancer = self.request.graph.n, None
@@ -77,10 +93,6 @@ class _Run:
                 carving.run_phase(phase, self.watch and partial(self.watch, carving, phase))
         return carving
 
-    def outcome(self, complete: bool) -> Outcome:
-        harvest, trees = self.harvest, self.harvest.finish(complete)
-        for counts, clusters in zip(self.colors, harvest.clusters_per_color, strict=True):
-            counts["clusters"] = clusters
-        keys = ("nodes", "clusters", "phases", "steps", "joins")
-        stats: dict[str, Any] = {f"{key}_per_color": [c[key] for c in self.colors] for key in keys}
-        return Outcome(harvest.color, harvest.cluster, trees, harvest.radius, stats)
+    def outcome(self) -> Outcome:
+        result = self._finished()
+        return result.outcome(result.per_color(*CARVING_COUNTS))

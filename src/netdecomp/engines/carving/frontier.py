@@ -18,7 +18,7 @@ from .state import CHUNK, CHUNK_BITS, STRIDE, Clusters, Frontier, Nodes
 
 @subkernel
 def chunk_range(nodes: Nodes, chunk: int) -> tuple[int, int]:
-    start = int64(uint32(chunk)) << CHUNK_BITS  # visibly not negative, for the compiler
+    start = int64(uint32(chunk)) << CHUNK_BITS  # the cast spares tests for negative indices
     return start, pick(start + CHUNK < len(nodes.words), start + CHUNK, len(nodes.words))
 
 
@@ -53,11 +53,11 @@ def cluster_rank(rule: Rule, clusters: Clusters, c: int, phase: int) -> int:
 
 
 @inline_subkernel
-def enlist(
+def rank_and_list(
     rule: Rule,
     nodes: Nodes,
     frontier: Frontier,
-    stirred_chunks: Array,
+    marked_chunks: Array,
     v: int,
     rank: int,
     pivot: int,
@@ -65,10 +65,10 @@ def enlist(
 ) -> int:
     """Give a node its rank for a phase, and list it at `end` if it is weak. Returns the new end."""
     nodes.words[v] = word = with_rank(rule, nodes.words[v], rank)
-    frontier.listed[uint64(end)] = v  # written always and kept sometimes: quicker than a branch
+    frontier.listed[uint64(end)] = v  # always written, to avoid a mispredicted branch
     if lags(rule, word, pivot):
-        frontier.pulled[v] = 1  # so that it can fall asleep
-        flag_neighbors(nodes, int64(v), frontier.pulled, stirred_chunks)
+        frontier.near_lagging[v] = 1  # so that it can fall asleep
+        flag_neighbors(nodes, int64(v), frontier.near_lagging, marked_chunks)
     return end + (word > pivot)
 
 
@@ -78,7 +78,7 @@ def rank_awake(
     nodes: Nodes,
     frontier: Frontier,
     clusters: Clusters,
-    stirred_chunks: Array,
+    marked_chunks: Array,
     chunk: int,
     phase: int,
 ) -> int:
@@ -89,9 +89,9 @@ def rank_awake(
     for i in range(start, awake):
         v = frontier.listed[i]
         rank = cluster_rank(rule, clusters, uint32(cluster_of(rule, nodes.words[v])), phase)
-        end = enlist(rule, nodes, frontier, stirred_chunks, v, rank, pivot, end)
+        end = rank_and_list(rule, nodes, frontier, marked_chunks, v, rank, pivot, end)
     frontier.length[chunk] = end - start
-    nodes.awake_chunks[chunk] = stirred_chunks[chunk] = awake > start
+    nodes.awake_chunks[chunk] = marked_chunks[chunk] = awake > start
     return awake - start
 
 
@@ -99,17 +99,17 @@ def rank_awake(
 def list_frontier(
     nodes: Nodes, frontier: Frontier, found: Array, chunk: int, pivot: int, everyone: bool
 ) -> int:
-    """Add to the chunk's list the weak nodes that are stirred, or all, and the others if pulled.
+    """List the weak nodes that are marked (or all), and others near lagging ones.
 
     Wakes them and clears the flags. Returns the length of the list. `found` is scratch memory.
     """
     start, stop = chunk_range(nodes, chunk)
     if everyone:
-        words, stirred = nodes.words[start:stop], frontier.stirred[start:stop]
+        words, marked = nodes.words[start:stop], frontier.marked[start:stop]
         for i in range(len(words)):
-            stirred[i] = words[i] > pivot
-    _take(nodes, frontier, frontier.stirred, found, chunk, pivot, int64(LARGEST_WORD))
-    _take(nodes, frontier, frontier.pulled, found, chunk, int64(DEAD), pivot)
+            marked[i] = words[i] > pivot
+    _take(nodes, frontier, frontier.marked, found, chunk, pivot, int64(LARGEST_WORD))
+    _take(nodes, frontier, frontier.near_lagging, found, chunk, int64(DEAD), pivot)
     if frontier.length[chunk]:
         nodes.awake_chunks[chunk] = 1
     return int64(frontier.length[chunk])

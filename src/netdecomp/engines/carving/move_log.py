@@ -36,9 +36,13 @@ def read_trees(log: list[Page], cluster: Int32s) -> tuple[Int32s, Int32s]:
         bounds = np.array(page.bounds, np.int64)
         found = read_page(page.node, page.parent, bounds, cluster, wanted, held, parent, rows)
         relays.append(rows[:found].copy())
-    left = np.flatnonzero((wanted != cluster) & (wanted >= 0)).astype(np.int32)  # former roots
-    relays.append(np.stack([left, left, np.full_like(left, -1)], axis=1))
-    return parent, np.concatenate(relays)
+    return parent, np.concatenate([*relays, former_roots(cluster, wanted)])
+
+
+def former_roots(cluster: Int32s, wanted: Int32s) -> Int32s:
+    """Once the whole log is read: the relay rows of the roots that have left their clusters."""
+    left = np.flatnonzero((wanted != cluster) & (wanted >= 0)).astype(np.int32)
+    return np.column_stack([wanted[left], left, np.full_like(left, -1)])
 
 
 @lean_kernel

@@ -52,7 +52,7 @@ def _tail(nodes: Nodes, v: int) -> tuple[int, int]:
 
 
 @inline_subkernel
-def survey(rule: Rule, nodes: Nodes, v: int) -> tuple[int, int, bool]:
+def scan_neighbors(rule: Rule, nodes: Nodes, v: int) -> tuple[int, int, bool]:
     """The least word around v, the first neighbour that has it, and whether v is on a boundary."""
     words, own = nodes.words, nodes.words[v]
     seen = own, int64(v), int64(0)

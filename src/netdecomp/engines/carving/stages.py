@@ -10,9 +10,9 @@ from __future__ import annotations
 from ..._runtime.jit import subkernel
 from ..._runtime.primitives import fetch_add, pick, prefetch
 from ..._runtime.types import Array, int64, uint32
-from .dense import glance, survey_by_key
+from .dense import least_digests, scan_by_digest
 from .frontier import chunk_range
-from .neighbors import fill_heads, flag_neighbors, prefetch_arcs, prefetch_words, survey
+from .neighbors import fill_heads, flag_neighbors, prefetch_arcs, prefetch_words, scan_neighbors
 from .rule import DEAD, Rule, asleep, attracts, cluster_of, decide, hung_below, lags
 from .state import Clusters, Frontier, Moves, Nodes
 
@@ -51,17 +51,17 @@ def propose(
     listed = frontier.listed[start : start + frontier.length[chunk]]
     frontier.length[chunk] = 0
     if digested != DEAD:
-        glance(nodes, listed, words)
+        least_digests(nodes, listed, words)
     count = sleeping = 0
     for i in range(len(listed)):
         v = int64(listed[i])
         if digested != DEAD:
-            best, parent, on_boundary = survey_by_key(rule, nodes, v, words[i], digested)
+            best, parent, on_boundary = scan_by_digest(rule, nodes, v, words[i], digested)
         else:
             prefetch_arcs(nodes, listed, i)
             prefetch_words(nodes, listed, i)
-            best, parent, on_boundary = survey(rule, nodes, v)
-        # Written always and kept sometimes, which is quicker than a branch.
+            best, parent, on_boundary = scan_neighbors(rule, nodes, v)
+        # Always write, and advance only to keep it: this avoids a mispredicted branch.
         listed[count], words[count], parents[count], sleepers[sleeping] = v, best, parent, v
         count += attracts(rule, best, nodes.words[v])
         sleeping += not on_boundary
@@ -85,11 +85,11 @@ def log_proposals(
 
 
 @subkernel
-def stir(
+def mark_neighbors(
     rule: Rule,
     nodes: Nodes,
     frontier: Frontier,
-    stirred_chunks: Array,
+    marked_chunks: Array,
     node: Array,
     word: Array,
     pivot: int,
@@ -99,9 +99,9 @@ def stir(
     for i in range(len(node)):
         if not everyone:
             prefetch_arcs(nodes, node, i)
-            flag_neighbors(nodes, int64(node[i]), frontier.stirred, stirred_chunks)
+            flag_neighbors(nodes, int64(node[i]), frontier.marked, marked_chunks)
         if lags(rule, word[i], pivot):
-            flag_neighbors(nodes, int64(node[i]), frontier.pulled, stirred_chunks)
+            flag_neighbors(nodes, int64(node[i]), frontier.near_lagging, marked_chunks)
 
 
 @subkernel

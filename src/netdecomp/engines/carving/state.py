@@ -16,7 +16,9 @@ from ...theory.schedule import log2_ceil
 
 CHUNK_BITS = 15
 CHUNK = 1 << CHUNK_BITS
-STRIDE = 4  # items that a loop takes at a time, since the end of a short loop is a surprise
+STRIDE = 4
+"""Short loops take this many items at a time. Their lengths then vary less, so the processor
+mispredicts fewer of their exits."""
 
 
 class Nodes(NamedTuple):
@@ -34,8 +36,8 @@ class Nodes(NamedTuple):
 class Frontier(NamedTuple):
     """The nodes that may propose in the next step."""
 
-    stirred: Array  # by node: a neighbour has proposed
-    pulled: Array  # by node: a neighbour is in a lagging cluster, or has proposed to one
+    marked: Array  # by node: a neighbour has proposed
+    near_lagging: Array  # by node: a neighbour is in a lagging cluster, or proposed to one
     listed: Array  # a chunk's list begins at the index of its first node
     length: Array  # by chunk
 
@@ -48,7 +50,7 @@ class Clusters(NamedTuple):
     lag: Array  # the phases that it grew through; its level is the phase's number less this
     proposals: Array  # received in this step
     accepted: Array  # its latest decision
-    rank: Array  # see dense.py; long enough for the cluster that DEAD seems to be in
+    rank: Array  # see dense.py; 2^k entries, so that a DEAD word's cluster bits are in range
 
 
 class Moves(NamedTuple):
@@ -64,14 +66,14 @@ class Moves(NamedTuple):
     asked_length: Array
 
 
-class Desks(NamedTuple):
+class Scratch(NamedTuple):
     """A row of private memory for each thread."""
 
     word: Array
     parent: Array
     spare: Array
     marks: Array
-    stirred_chunks: Array
+    marked_chunks: Array
 
 
 class State(NamedTuple):
@@ -79,7 +81,7 @@ class State(NamedTuple):
     frontier: Frontier
     clusters: Clusters
     moves: Moves
-    desks: Desks
+    scratch: Scratch
 
 
 def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
@@ -98,8 +100,8 @@ def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
         digests=np.empty(n, np.int32),
     )
     frontier = Frontier(
-        stirred=np.zeros(flags, np.uint8),
-        pulled=np.zeros(flags, np.uint8),
+        marked=np.zeros(flags, np.uint8),
+        near_lagging=np.zeros(flags, np.uint8),
         listed=np.empty(n, np.uint32),
         length=np.zeros(chunks, np.uint32),
     )
@@ -121,14 +123,14 @@ def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
         asked_length=np.zeros(chunks, np.uint32),
     )
     room = min(CHUNK, flags)
-    desks = Desks(
+    scratch = Scratch(
         word=np.empty((threads, room + 1), np.int64),
         parent=np.empty((threads, room + 1), np.uint32),
         spare=np.empty((threads, room), np.uint32),
         marks=np.zeros((threads, 3, room), np.uint8),
-        stirred_chunks=np.zeros((threads, chunk_flags), np.uint8),
+        marked_chunks=np.zeros((threads, chunk_flags), np.uint8),
     )
-    return State(nodes, frontier, clusters, moves, desks)
+    return State(nodes, frontier, clusters, moves, scratch)
 
 
 def with_blank_page(state: State) -> State:

@@ -15,36 +15,47 @@ from ..carving.state import allocate, with_blank_page
 from . import stages
 from .process_group import ProcessGroup
 from .ranges import distinct, tally
-from .stages import Errands, Home
-from .subdomain import Piece
+from .stages import Outbox, Owned
+from .subdomain import Subdomain
 
 _NO_GHOSTS = np.empty(0, np.uint32)
 
 
 class BallCarving:
-    """A carving of all nodes of the pieces. `bits` has each slot's identifier."""
+    """A carving of all nodes of the subdomains. `bits` has each slot's identifier."""
 
     def __init__(
-        self, group: ProcessGroup, piece: Piece, bits: Int64s, schedule: Schedule, color: int
+        self,
+        group: ProcessGroup,
+        subdomain: Subdomain,
+        bits: Int64s,
+        schedule: Schedule,
+        color: int,
     ) -> None:
-        self.group, self.piece, self.schedule, self.color = group, piece, schedule, color
-        self.rule = make_rule(schedule, color, piece.ranges.total)
-        self.home = Home(piece.own.start, piece.ranges.first, piece.ranges.count, piece.border)
-        self.errands = Errands(np.empty(piece.slots, np.int32), np.empty(piece.slots, np.int32))
-        state = allocate(piece.indptr, piece.indices, bits, threads=1)
+        self.group, self.subdomain, self.schedule, self.color = group, subdomain, schedule, color
+        self.rule = make_rule(schedule, color, subdomain.ranges.total)
+        self.owned = Owned(
+            subdomain.own.start, subdomain.ranges.first, subdomain.ranges.count, subdomain.border
+        )
+        self.outbox = Outbox(
+            np.empty(subdomain.slots, np.int32), np.empty(subdomain.slots, np.int32)
+        )
+        state = allocate(subdomain.indptr, subdomain.indices, bits, threads=1)
         # Other ranks may ask every own cluster, and the list is written one past its end.
-        asked = np.empty(piece.slots + 1, np.uint32)
+        asked = np.empty(subdomain.slots + 1, np.uint32)
         self.state = state._replace(moves=state.moves._replace(asked=asked))
-        np.left_shift(piece.number, self.rule.cluster_shift, out=state.nodes.words, dtype=np.int64)
-        state.nodes.awake[: piece.slots] = state.nodes.awake_chunks[:] = 1
-        state.clusters.tokens[piece.own] = 1
+        np.left_shift(
+            subdomain.number, self.rule.cluster_shift, out=state.nodes.words, dtype=np.int64
+        )
+        state.nodes.awake[: subdomain.slots] = state.nodes.awake_chunks[:] = 1
+        state.clusters.tokens[subdomain.own] = 1
         stages.prepare(self.state)
         self.log = [Page(state.moves.node, state.moves.parent, [0])]
         self.ghost_parents: list[Int32s] = []
         """For each step in the log, the ghosts that own nodes proposed to hang from."""
         self.counts = {"phases": 0, "steps": 0, "joins": 0}
-        dense = DENSE_ARCS * piece.slots**2 // max(len(piece.indices), 1)
-        self._crowd = min(dense, piece.slots) + 1
+        dense = DENSE_ARCS * subdomain.slots**2 // max(len(subdomain.indices), 1)
+        self._dense_from = min(dense, subdomain.slots) + 1
 
     def run(self, announce: Callable[[int], object]) -> None:
         """Run phases until no two clusters touch."""
@@ -57,49 +68,53 @@ class BallCarving:
                 self._make_room(listed)
                 if not self._decide(phase, step):
                     break
-                everyone = self.state.moves.cursor.item(1) >= self._crowd
+                everyone = self.state.moves.cursor.item(1) >= self._dense_from
                 listed = stages.list_next(self.rule, self.state, self._move(), phase, everyone)
                 self.counts["phases"] += step == 0
                 self.counts["steps"] += 1
 
     def _rank(self, phase: int) -> bool:
         """Give the awake nodes their clusters' ranks. False if no rank has one."""
-        rule, state, errands = self.rule, self.state, self.errands
+        rule, state, outbox = self.rule, self.state, self.outbox
 
         def ranks_of(places: Array) -> Array:
-            slots = places + self.home.start
+            slots = places + self.owned.start
             stages.tell_ranks(rule, state.clusters, slots, phase)
             return slots.astype(np.min_scalar_type(2 * rule.levels + 1))
 
-        awake, foreign = stages.rank_awake(rule, state, self.home, errands, phase)
+        awake, foreign = stages.rank_awake(rule, state, self.owned, outbox, phase)
         if not self.group.max(awake):
             return False
-        ranks = self.piece.ranges.ask(self.group, errands.subject[:foreign], ranks_of)
-        stages.set_ranks(rule, state, errands.detail, ranks.astype(np.int32), phase)
+        ranks = self.subdomain.ranges.ask(self.group, outbox.subject[:foreign], ranks_of)
+        stages.set_ranks(rule, state, outbox.detail, ranks.astype(np.int32), phase)
         return True
 
     def _decide(self, phase: int, step: int) -> bool:
         """The listed nodes propose, and the clusters decide. False if nobody proposes."""
-        rule, state, home, errands = self.rule, self.state, self.home, self.errands
-        asked, foreign = stages.propose(rule, state, home, errands, phase, step, self._crowd)
-        targets, which, counts = tally(errands.subject[:foreign])
+        rule, state, owned, outbox = self.rule, self.state, self.owned, self.outbox
+        asked, foreign = stages.propose(rule, state, owned, outbox, phase, step, self._dense_from)
+        targets, which, counts = tally(outbox.subject[:foreign])
         rows = np.empty((len(targets), 2), np.int32)
         rows[:, 0], rows[:, 1] = targets, counts
-        remote = self.group.exchange(rows, self.piece.ranges.counts(targets), state.moves.cursor[1])
+        remote = self.group.exchange(
+            rows, self.subdomain.ranges.counts(targets), state.moves.cursor[1]
+        )
         if not remote.notes.any():
             return False
-        remote.rows[:, 0] += home.start - home.first
-        if self.piece.slots:
+        remote.rows[:, 0] += owned.start - owned.first
+        if self.subdomain.slots:
             stages.answer(rule, state, asked, remote.rows, step == rule.patience - 1)
         accepted = self.group.reply(remote, state.clusters.accepted[remote.rows[:, 0]])
-        state.moves.word[errands.detail[:foreign][~accepted[which]]] = DEAD
+        state.moves.word[outbox.detail[:foreign][~accepted[which]]] = DEAD
         return True
 
     def _move(self) -> Array:
-        """Proposers join or die, and so do their ghosts. Returns this rank's that did."""
-        state, own, (border, parents) = self.state, self.piece.own, self.errands
-        joined, changed = stages.move(self.rule, state, self.home, self.errands)
-        ghosts, joins = self.piece.publish(self.group, border[:changed], state.nodes.words, joined)
+        """Proposers join or die, and so do their ghosts. Returns the ghosts here that did."""
+        state, own, (border, parents) = self.state, self.subdomain.own, self.outbox
+        joined, changed = stages.move(self.rule, state, self.owned, self.outbox)
+        ghosts, joins = self.subdomain.publish(
+            self.group, border[:changed], state.nodes.words, joined
+        )
         self.counts["joins"] += int(joins.sum())
         state.moves.cursor[:] = state.moves.cursor.sum(), 0
         self.log[-1].bounds.append(state.moves.cursor.item(0))

@@ -2,8 +2,8 @@
 
 In (colour, cluster, node) order a node decides after exactly those neighbours that precede it by
 (colour, node), since clusters of one colour do not touch. Here it decides as soon as they have.
-Along such a chain the owner only rises within a colour, so a chain crosses ranks fewer than
-colours × ranks times, and that bounds the supersteps.
+Within one colour, a chain of nodes that wait for each other passes only from lower ranks to higher
+ones. So it crosses ranks fewer than colours × ranks times, which bounds the supersteps.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ..._runtime.progress import ProgressCallback
 from ..._runtime.types import Array, Bools, Int32s, Int64s, int64, uint32
 from ..greedy.kernels import UNCOLORED, Palette, first_free_color, may_join
 from .process_group import ProcessGroup
-from .subdomain import Piece
+from .subdomain import Subdomain
 
 _ARCS_PER_CALL = 1 << 24
 
@@ -25,65 +25,66 @@ _ARCS_PER_CALL = 1 << 24
 class Queue(NamedTuple):
     """An own node waits for its earlier neighbours and for its turn.
 
-    The turns only keep the work in the order of memory: one comes whenever nobody is ready.
+    The next turn is given whenever no node is ready. Turns do not affect the result. They make
+    the nodes decide roughly in the order of memory, which saves cache misses.
     """
 
     turns: Array  # the own slots, by colour
-    waiting: Array  # by slot: for how many things; a ghost waits for none
+    waiting: Array  # by slot: the undecided earlier neighbours, plus 1 before its turn; 0 if ghost
     ready: Array
-    cursors: Array  # the turns taken, and of the ready nodes those decided and those listed
+    cursors: Array  # how many turns were given, ready nodes have decided, and nodes became ready
 
 
 def independent_set(
-    group: ProcessGroup, piece: Piece, color: Int32s, progress: ProgressCallback
+    group: ProcessGroup, subdomain: Subdomain, color: Int32s, progress: ProgressCallback
 ) -> Bools:
     """For the own nodes, given their colours in a decomposition."""
-    in_set = np.zeros(piece.slots, np.int64)
-    _sweep(group, piece, color, in_set, None, progress, "choosing the set")
-    return in_set[piece.own].astype(np.bool_)
+    in_set = np.zeros(subdomain.slots, np.int64)
+    _sweep(group, subdomain, color, in_set, None, progress, "choosing the set")
+    return in_set[subdomain.own].astype(np.bool_)
 
 
 def coloring(
     group: ProcessGroup,
-    piece: Piece,
+    subdomain: Subdomain,
     color: Int32s,
     palette: Palette | None,
     progress: ProgressCallback,
 ) -> Int64s:
     """For the own nodes, given their colours in a decomposition. `palette` is by slot."""
-    chosen = np.full(piece.slots, UNCOLORED, np.int64)
+    chosen = np.full(subdomain.slots, UNCOLORED, np.int64)
     palette = palette or Palette(np.empty(0, np.int64), np.empty(0, np.int64))
-    _sweep(group, piece, color, chosen, palette, progress, "colouring")
-    return chosen[piece.own]
+    _sweep(group, subdomain, color, chosen, palette, progress, "colouring")
+    return chosen[subdomain.own]
 
 
 def _sweep(
     group: ProcessGroup,
-    piece: Piece,
+    subdomain: Subdomain,
     color: Int32s,
     values: Int64s,
     palette: Palette | None,
     progress: ProgressCallback,
     stage: str,
 ) -> None:
-    own, graph = piece.own, piece.csr
+    own, graph = subdomain.own, subdomain.csr
     turns = np.argsort(color.astype(np.min_scalar_type(color.max(initial=0))), kind="stable")
     queue = Queue(
         turns=(turns + own.start).astype(np.int32),
-        waiting=np.zeros(piece.slots, np.int32),
-        ready=np.empty(piece.ranges.count + 1, np.int32),
+        waiting=np.zeros(subdomain.slots, np.int32),
+        ready=np.empty(subdomain.ranges.count + 1, np.int32),
         cursors=np.zeros(3, np.int64),
     )
     del turns
-    _count_earlier(*graph, piece.with_ghosts(group, color), own.start, own.stop, queue.waiting)
-    taken = np.full(np.diff(piece.indptr).max(initial=0) + 1, -1, np.int32)
+    _count_earlier(*graph, subdomain.with_ghosts(group, color), own.start, own.stop, queue.waiting)
+    taken = np.full(np.diff(subdomain.indptr).max(initial=0) + 1, -1, np.int32)
     decided, done, ghosts = 0, 0, np.empty(0, np.int32)
-    while done < piece.ranges.total:
-        progress(stage, done, piece.ranges.total)
+    while done < subdomain.ranges.total:
+        progress(stage, done, subdomain.ranges.total)
         while _decide(*graph, queue, ghosts, values, palette, taken):
             ghosts = ghosts[:0]
         fresh, decided = queue.ready[decided : queue.cursors[1]], queue.cursors.item(1)
-        ghosts, counts = piece.publish(group, fresh[piece.border[fresh]], values, decided)
+        ghosts, counts = subdomain.publish(group, fresh[subdomain.border[fresh]], values, decided)
         done = int(counts.sum())
 
 
@@ -123,7 +124,7 @@ def _decide(
     palette: Palette | None,
     taken: Array,
 ) -> bool:
-    """Take note of `ghosts` that have decided, then let own nodes. True if more of them can."""
+    """Note the `ghosts` that have decided, then let own nodes decide. True if more can."""
     turn, decided, listed = queue.cursors[0], queue.cursors[1], queue.cursors[2]
     for i in range(len(ghosts)):
         listed = _release(indptr, indices, queue, listed, int64(ghosts[i]))

@@ -1,4 +1,4 @@
-"""From edges that lie on any rank to each rank's piece."""
+"""From edges that lie on any rank to each rank's subdomain."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...graph import adjacency
 from .process_group import ProcessGroup
 from .ranges import Ranges, distinct
-from .subdomain import Piece
+from .subdomain import Subdomain
 
 BLOCK = 1 << 19
 """The most edges that a rank sends in one superstep, which bounds the buffers."""
@@ -21,10 +21,10 @@ _SAMPLES_PER_RANK = 1024
 
 def partition(
     group: ProcessGroup, blocks: list[Array], progress: ProgressCallback
-) -> tuple[Piece, Int64s]:
-    """The piece, and its slots' labels, from blocks of label pairs. It uses `blocks` up.
+) -> tuple[Subdomain, Int64s]:
+    """The subdomain, and its slots' labels, from blocks of label pairs. It uses `blocks` up.
 
-    A loop only declares its node.
+    A self-loop adds no edge, but makes its label a node.
     """
     limits = _limits(group, blocks)
     edges = list(_deliver(group, blocks, limits, progress))
@@ -43,19 +43,19 @@ def partition(
     own_numbers = np.arange(ranges.first, ranges.stop, dtype=np.int32)
     number = np.concatenate([found[: own.start], own_numbers, found[own.start :]])
     rows = adjacency.from_pairs(len(labels), pairs[:, 0], pairs[:, 1], threads=1)
-    return Piece(rows.indptr, rows.indices, number, ranges), labels
+    return Subdomain(rows.indptr, rows.indices, number, ranges), labels
 
 
-def cut_rows(indptr: Int64s, indices: Int32s, ranges: Ranges) -> Piece:
-    """A rank's piece of a graph that it has in full."""
+def cut_rows(indptr: Int64s, indices: Int32s, ranges: Ranges) -> Subdomain:
+    """A rank's subdomain of a graph that it has in full."""
     rows = indptr[ranges.first : ranges.stop + 1]
     heads = indices[rows[0] : rows[-1]]
     number = distinct(np.append(heads, np.arange(ranges.first, ranges.stop, dtype=np.int32)))
     slot = np.empty(ranges.total, np.int32)
     slot[number] = np.arange(len(number), dtype=np.int32)
     tails = adjacency.tails(rows) + ranges.first
-    piece = adjacency.from_pairs(len(number), slot[tails], slot[heads], threads=1)
-    return Piece(piece.indptr, piece.indices, number, ranges)
+    local = adjacency.from_pairs(len(number), slot[tails], slot[heads], threads=1)
+    return Subdomain(local.indptr, local.indices, number, ranges)
 
 
 def _limits(group: ProcessGroup, blocks: list[Array]) -> Int64s:
@@ -158,7 +158,7 @@ def _index(
 
 
 def _search(ascending: Int64s, wanted: Array) -> Array:
-    """`np.searchsorted`, in the order that is kind to the cache."""
+    """`np.searchsorted` with the queries sorted first, which saves cache misses."""
     flat = wanted.ravel()
     order = np.argsort(flat)
     places = np.empty(len(flat), np.int32)

@@ -30,7 +30,7 @@ Communicator: TypeAlias = Any
 """An ``mpi4py.MPI.Intracomm``."""
 
 _FAILED = -1
-_SPIN_SECONDS, _LONGEST_NAP, _BYTES_PER_SECOND = 1e-4, 5e-4, 1e8
+_SPIN_SECONDS, _LONGEST_SLEEP, _BYTES_PER_SECOND = 1e-4, 5e-4, 1e8
 
 
 class RankError(NetdecompError):
@@ -57,7 +57,7 @@ class Delivery(NamedTuple):
     rows: Array  # in the order of their senders
     counts: Int64s  # by sender
     volume: int  # the rows that all ranks sent
-    notes: Int64s  # each rank's one number for all
+    notes: Int64s  # by sender: one number that it told all ranks
 
 
 class ProcessGroup:
@@ -114,7 +114,7 @@ class ProcessGroup:
         return np.append(0, np.cumsum(self.each(count)))
 
     def share(self, value: T, root: int | None = None) -> list[T]:
-        """Every rank's value, on all or only on `root`. It is pickled, so no step uses this."""
+        """Every rank's value, on all or only on `root`. It is pickled: too slow for a step."""
         rows, counts, _, _ = self.collect(np.frombuffer(pickle.dumps(value), np.uint8), root)
         parts = np.split(rows, np.cumsum(counts)[:-1])
         return [pickle.loads(part.data) for part in parts if len(part)]
@@ -144,7 +144,7 @@ class ProcessGroup:
         header = np.empty((self.size, 3), np.int64)
         header[:] = 0, sum(sent), note
         header[:, 0] = counts
-        self._midway = True  # Ctrl-C waits until the superstep is over: MPI cannot take one back
+        self._midway = True  # puts Ctrl-C off, since MPI cannot cancel a collective operation
         header = self._swap_headers(header)
         incoming, volumes, _ = header.T.tolist()
         if _FAILED in incoming:
@@ -227,9 +227,9 @@ def _portable(error: BaseException, rank: int) -> BaseException:
 def _wait(request: Any, size: int = 0) -> None:
     """MPI's own wait spins, which starves the rank that it waits for if they share a core.
 
-    This one spins only for as long as moving `size` bytes should take, then takes short naps.
+    This one spins only for as long as moving `size` bytes should take, then sleeps briefly.
     """
     start, spin = time.perf_counter(), _SPIN_SECONDS + size / _BYTES_PER_SECOND
     while not request.Test():
         if (overdue := time.perf_counter() - start - spin) > 0:
-            time.sleep(min(overdue / 4, _LONGEST_NAP))
+            time.sleep(min(overdue / 4, _LONGEST_SLEEP))

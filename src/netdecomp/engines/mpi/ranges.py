@@ -73,7 +73,7 @@ def tally(numbers: Array) -> tuple[Array, Array, Array]:
         return numbers, np.empty(0, np.int32), np.empty(0, np.int64)
     if numbers.dtype != np.int32:
         return np.unique(numbers, return_inverse=True, return_counts=True)
-    # With their positions packed in, a direct sort does it in a fraction of the time.
+    # Sorting keys that hold the number and its position is far quicker than an argsort.
     keys = numbers.astype(np.int64) << 32
     keys |= np.arange(len(keys))
     keys.sort()

@@ -9,12 +9,12 @@ import numpy as np
 from ..._runtime.threads import Workers
 from ..._runtime.types import Array, Int32s
 from ...result import Trees
+from ..assembly import PartialDecomposition
 from ..carving.subgraph import Subgraph
 from ..greedy.kernels import Palette
 from ..greedy.sweeps import order_of
 from ..request import Outcome, Request, Solution, SolverRequest
 from . import engine, greedy
-from .harvest import Harvest
 from .partition import cut_rows
 from .process_group import ProcessGroup, library
 from .ranges import Ranges
@@ -28,19 +28,19 @@ def decompose(request: Request) -> Outcome:
         group.agree("parameters", schedule)
         group.agree("ids", request.ids.values is not None and _digest(request.ids.words()))
         whole = Subgraph.whole(graph, request.ids)
-        piece = cut_rows(whole.indptr, whole.indices, Ranges.even(group, graph.n))
-        harvest = Harvest.empty(piece.ranges)
-        bits = whole.bits[piece.number]
-        engine.carve_all(group, piece, schedule, harvest, request.progress, bits=bits)
-        rows = harvest.trees()
+        subdomain = cut_rows(whole.indptr, whole.indices, Ranges.even(group, graph.n))
+        partial = PartialDecomposition.empty(subdomain.ranges.count, subdomain.ranges.first)
+        bits = whole.bits[subdomain.number]
+        engine.carve_all(group, subdomain, schedule, partial, request.progress, bits=bits)
+        rows = partial.trees()
         color, cluster, tree, node, parent = (
             group.collect(column).rows
-            for column in (harvest.color, harvest.cluster, rows.cluster, rows.node, rows.parent)
+            for column in (partial.color, partial.cluster, rows.cluster, rows.node, rows.parent)
         )
-        stats = engine.statistics(group, harvest)
+        stats = engine.statistics(group, partial)
     places, original = request.ids.places(), np.append(whole.original, -1)
     trees = Trees.from_rows(cluster[places], tree, original[node], original[parent])
-    return Outcome(color[places], cluster[places], trees, harvest.radius, stats)
+    return Outcome(color[places], cluster[places], trees, partial.radius, stats)
 
 
 def solve(request: SolverRequest) -> Solution:
@@ -57,13 +57,13 @@ def _greedy(request: SolverRequest, color: Int32s) -> Array:
     with ProcessGroup(library().COMM_WORLD) as group:
         group.agree("graph", graph.fingerprint)
         group.agree("problem", (problem, _digest(color, *(lists or ()))))
-        piece = cut_rows(graph.indptr, graph.indices, Ranges.even(group, graph.n))
-        own = np.array(color[piece.ranges.first : piece.ranges.stop], np.int32)
+        subdomain = cut_rows(graph.indptr, graph.indices, Ranges.even(group, graph.n))
+        own = np.array(color[subdomain.ranges.first : subdomain.ranges.stop], np.int32)
         if problem == "mis":
-            return group.collect(greedy.independent_set(group, piece, own, progress)).rows
-        # Of a list that is known to be long enough, the rule reads only where it starts.
-        palette = lists and Palette(lists[0][piece.number], np.array(lists[1]))
-        return group.collect(greedy.coloring(group, piece, own, palette, progress)).rows
+            return group.collect(greedy.independent_set(group, subdomain, own, progress)).rows
+        # The lists were checked to be long enough, so each slot needs only its list's start.
+        palette = lists and Palette(lists[0][subdomain.number], np.array(lists[1]))
+        return group.collect(greedy.coloring(group, subdomain, own, palette, progress)).rows
 
 
 def _digest(*arrays: Array) -> str:

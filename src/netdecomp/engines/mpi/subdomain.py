@@ -1,4 +1,4 @@
-"""One rank's piece of a graph: its own nodes, and ghosts of their neighbours."""
+"""One rank's part of a graph: its own nodes, and *ghosts*, copies of their remote neighbours."""
 
 from __future__ import annotations
 
@@ -14,9 +14,10 @@ from .ranges import LOW, Ranges
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class Subdomain:
     """The edges that touch a rank's own nodes, as a symmetric CSR on *slots*.
 
+    A slot is a node's index on this rank.
     Slots are in the order of the nodes' numbers: ghosts of lower ranks, the own nodes, ghosts of
     higher ranks. So a tie is broken among slots as among nodes.
     """
@@ -44,7 +45,7 @@ class Piece:
 
     @cached_property
     def csr(self) -> tuple[Array, Array]:
-        """For kernels: read-only, so of one type, and unsigned, so with no test for a sign."""
+        """Views for kernels. Read-only ones compile once, and unsigned indices are quicker."""
         views = self.indptr.view(np.uint64), self.indices.view(np.uint32)
         for view in views:
             view.flags.writeable = False

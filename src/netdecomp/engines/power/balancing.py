@@ -1,7 +1,7 @@
 """The clusters' bits in the balanced methods, where clusters within distance k are adjacent.
 
 Parents and the matching are those of balancing.py on G^k. The unmatched children of a cluster
-alternate by identifier, for their pairing would follow trees of G^k, which are not kept.
+alternate in colour by identifier: pairing them would need trees of G^k, which are not kept.
 """
 
 from __future__ import annotations
@@ -15,13 +15,13 @@ from ..._runtime.types import Array, Int64s, int64
 from ..carving.balancing import NOBODY, Pseudoforest, match
 from ..carving.rule import LARGEST_WORD, Rule
 from .cliques import Cliques
-from .waves import Field
+from .waves import Network
 
 _NONE = LARGEST_WORD
 _LOW_32 = 2**32 - 1
 
 
-class _Sightings(NamedTuple):
+class _LeastKeys(NamedTuple):
     """By node, the two least distinct keys within the distance covered so far."""
 
     first: Array
@@ -33,9 +33,14 @@ class Balancer:
     """Writes bit number `level` of the clusters of a carving, as they reach each level."""
 
     def __init__(
-        self, rule: Rule, field: Field, identifiers: Int64s, id_bits: int, cliques: Cliques | None
+        self,
+        rule: Rule,
+        network: Network,
+        identifiers: Int64s,
+        id_bits: int,
+        cliques: Cliques | None,
     ) -> None:
-        self._rule, self._field, self._cliques = rule, field, cliques
+        self._rule, self._network, self._cliques = rule, network, cliques
         self._identifiers, self._id_bits = identifiers, id_bits
         self._forest = Pseudoforest.empty(len(identifiers))
         self._colored_at = np.full(len(identifiers), -1, np.int64)
@@ -44,7 +49,7 @@ class Balancer:
     def color_clusters(self, awake: Array, lag: Array, phase: int, power: int) -> None:
         """Colour the clusters that are new to their level and within `power` of another there."""
         forest, rule = self._forest, self._rule
-        own = (self._field.words[awake] & (1 << rule.rank_shift) - 1) >> rule.cluster_shift
+        own = (self._network.words[awake] & (1 << rule.rank_shift) - 1) >> rule.cluster_shift
         level = phase - lag[own].astype(np.int64)
         new = (level < rule.levels) & (level != self._colored_at[own])
         nodes, own, level = awake[new], own[new], level[new]
@@ -69,22 +74,22 @@ class Balancer:
 
     def _least_other(self, nodes: Array, keys: Array, power: int) -> Array:
         """For each of the nodes, the least key within distance `power` that is not its own."""
-        field, n = self._field, len(self._field.words)
+        network, n = self._network, len(self._network.words)
         first, second = np.full((2, n), _NONE)
-        seen = _Sightings(first, second, np.zeros(n, np.int32))
+        seen = _LeastKeys(first, second, np.zeros(n, np.int32))
         first[nodes] = keys
-        front, changed = nodes, np.empty(n, np.uint32)
+        frontier, changed = nodes, np.empty(n, np.uint32)
         if cliques := self._cliques:
             inside = cliques.holds(nodes)
-            front, members, own = nodes[~inside], nodes[inside], keys[inside]
+            frontier, members, own = nodes[~inside], nodes[inside], keys[inside]
             first[members] = least = cliques.least(members, own)
             second[members] = cliques.least(members, np.where(own == least, _NONE, own))
         for hops in range(1, power + 1):
-            pairs = np.stack([first[front], second[front]], axis=1)
-            count = _pass_on(field.indptr, field.indices, seen, front, pairs, hops, changed)
+            pairs = np.stack([first[frontier], second[frontier]], axis=1)
+            count = _pass_on(network.indptr, network.indices, seen, frontier, pairs, hops, changed)
             if not count:
                 break
-            front = changed[:count].copy()
+            frontier = changed[:count].copy()
         return np.asarray(np.where(first[nodes] == keys, second[nodes], first[nodes]))
 
 
@@ -92,16 +97,16 @@ class Balancer:
 def _pass_on(
     indptr: Array,
     indices: Array,
-    seen: _Sightings,
-    front: Array,
+    seen: _LeastKeys,
+    frontier: Array,
     pairs: Array,
     hops: int,
     changed: Array,
 ) -> int:
-    """The `front` shows its `pairs` to the neighbours. Lists and counts those that they improve."""
+    """Send each frontier node's two keys to its neighbours. Lists and counts those that improve."""
     count = 0
-    for i in range(len(front)):
-        v = int64(front[i])
+    for i in range(len(frontier)):
+        v = int64(frontier[i])
         for arc in range(indptr[v], indptr[v + 1]):
             u = indices[arc]
             for j in range(2):

@@ -1,7 +1,8 @@
-"""The components of G that are cliques in G^k, where all but the best waves can stay home.
+"""The components of G that are cliques in G^k, where only the best cluster need send a wave.
 
-A node passes on every wave that beats the last, so along a path all waves together can take n²
-rows and steps. Where each reaches the whole component, the best one overtakes the others anyway.
+A node passes on every wave that is better than the last, so on a path all waves together can take
+n² time and memory. If every wave reaches the whole component, the best one wins at every node.
+The others can then be left out.
 """
 
 from __future__ import annotations

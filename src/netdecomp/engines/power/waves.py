@@ -3,7 +3,7 @@
 Words are those of rule.py, with one more field between cluster and depth: the *hops* that a wave
 has made. So the least word that reaches a node is the strongest cluster within distance k, then
 the smallest identifier, then the nearest member, then the least deep one. A node passes a wave on
-only if it has seen no better, and each passage leaves a row on the `Trail`.
+only if it has seen no better, and each time a row is added to the `Paths`.
 """
 
 from __future__ import annotations
@@ -28,21 +28,21 @@ from ..carving.rule import (
     with_rank,
 )
 from ..carving.state import STRIDE
-from .trail import Trail
+from .paths import Paths
 
 _BATCH = 512
 _HOPS_PER_CALL, _ROWS_PER_CALL = 128, 1 << 14
 _HALF = uint64(32)
 
 
-class Field(NamedTuple):
-    """The whole graph, for nodes of earlier colours relay too."""
+class Network(NamedTuple):
+    """The whole graph, since waves also pass through nodes of earlier colours."""
 
     indptr: Array
     indices: Array
     words: Array  # DEAD for all but the living
-    offers: Array  # the least word that has come by in this step
-    via: Array  # the row of the trail that it came from
+    offers: Array  # by node: the least word that has reached it in this step
+    via: Array  # the row of the paths that it came from
     rows: Array  # the row by which a living node is tied to its root
     hop_shift: int
 
@@ -57,45 +57,50 @@ class Clusters(NamedTuple):
     accepted: Array
 
 
-class Front(NamedTuple):
-    """The nodes that a wave has just reached, or that propose, each with its row of the trail."""
+class Frontier(NamedTuple):
+    """The nodes that a wave has just reached, or that propose, each with its row of the paths."""
 
     nodes: Array
     words: Array
     rows: Array
-    arcs: Array  # (position in the front, neighbour) for a batch of arcs that may matter
+    arcs: Array  # (position in the frontier, neighbour) for a batch of arcs that may matter
 
     @classmethod
-    def of(cls, graph: Graph) -> Front:
+    def of(cls, graph: Graph) -> Frontier:
         nodes, rows = np.empty((2, graph.n + 1), np.uint32)
         arcs = np.empty(_BATCH + graph.max_degree + 1, np.uint64)
         return cls(nodes, np.empty(graph.n + 1, np.int64), rows, arcs)
 
 
 @subkernel
-def _sift(field: Field, front: Front, i: int, stop: int, telling: int) -> tuple[int, Array]:
-    """A batch of the arcs from position `i` of the front on, and the position after them.
+def _filter_arcs(
+    network: Network, frontier: Frontier, i: int, stop: int, mask: int
+) -> tuple[int, Array]:
+    """A batch of the arcs from position `i` of the frontier on, and the position after them.
 
-    It holds those that lead to a greater offer than the wave's, or to one that differs from it in
-    the `telling` bits. Most arcs do neither, and a loop that writes no offer skips them sooner.
+    If `mask` is 0, it holds the arcs along which the wave improves an offer. Otherwise it holds
+    those to an offer that differs from the wave in the bits of `mask`. Most arcs are dropped, and
+    that is quicker in a loop of its own, which writes no offers.
     """
     end = uint64(0)
     while i < stop and end < uint64(_BATCH):
-        prefetch(field.offers, prefetch_row(field.indptr, field.indices, front.nodes[:stop], i))
+        prefetch(
+            network.offers, prefetch_row(network.indptr, network.indices, frontier.nodes[:stop], i)
+        )
         at = uint64(i)
-        v, word = int64(front.nodes[at]), front.words[at] + (1 << field.hop_shift)
-        first, last = int64(field.indptr[v]), int64(field.indptr[v + 1]) - 1
+        v, word = int64(frontier.nodes[at]), frontier.words[at] + (1 << network.hop_shift)
+        first, last = int64(network.indptr[v]), int64(network.indptr[v + 1]) - 1
         while first <= last:
             for arc in range(first, first + STRIDE):
-                u = field.indices[uint64(pick(arc < last, arc, last))]
-                offer = field.offers[u]
-                matters = (offer ^ word) & telling != 0 if telling else word < offer
-                # Written always and kept sometimes, which is quicker than a branch.
-                front.arcs[end] = at << _HALF | uint64(u)
+                u = network.indices[uint64(pick(arc < last, arc, last))]
+                offer = network.offers[u]
+                matters = (offer ^ word) & mask != 0 if mask else word < offer
+                # Always write, and advance only to keep it: this avoids a mispredicted branch.
+                frontier.arcs[end] = at << _HALF | uint64(u)
                 end += uint64(matters & (arc <= last))
             first += STRIDE
         i += 1
-    return i, front.arcs[:end]
+    return i, frontier.arcs[:end]
 
 
 @subkernel
@@ -108,139 +113,163 @@ def _barrier(rule: Rule, word: int) -> int:
 
 
 @subkernel
-def _hops(rule: Rule, field: Field, word: int) -> int:
-    return (word & ((1 << rule.cluster_shift) - 1)) >> field.hop_shift
+def _hops(rule: Rule, network: Network, word: int) -> int:
+    return (word & ((1 << rule.cluster_shift) - 1)) >> network.hop_shift
 
 
 @lean_kernel
-def contested(rule: Rule, field: Field, front: Front, awake: Array, flags: Array, k: int) -> int:
+def contested(
+    rule: Rule, network: Network, frontier: Frontier, awake: Array, flags: Array, k: int
+) -> int:
     """Narrow `awake` down to the clusters with another within distance k; count their nodes.
 
-    The others are finished for good. All clusters grow their cells at once, and two are that
-    close exactly if cells meet within k/2. The last of the `flags` takes discarded writes.
+    The others are finished for good. One search from all clusters grows their Voronoi cells to
+    radius k/2, and a cluster has another that close exactly if its cell meets another cell. The
+    last of the `flags` is a dummy, written to avoid a branch.
     """
-    offers, unclaimed, spare = field.offers, _barrier(rule, DEAD), len(flags) - 1
+    offers, unclaimed, spare = network.offers, _barrier(rule, DEAD), len(flags) - 1
     for i, v in enumerate(awake):
-        c = cluster_of(rule, field.words[v])
-        front.nodes[i], flags[uint32(c)] = v, False
-        front.words[i] = offers[v] = c << rule.cluster_shift
+        c = cluster_of(rule, network.words[v])
+        frontier.nodes[i], flags[uint32(c)] = v, False
+        frontier.words[i] = offers[v] = c << rule.cluster_shift
     head, tail, hops = int64(0), len(awake), 0
     while head < tail and 2 * hops < k:
         layer_end = tail
         while head < layer_end:
-            head, arcs = _sift(field, front, head, layer_end, -1 << rule.cluster_shift)
+            head, arcs = _filter_arcs(network, frontier, head, layer_end, -1 << rule.cluster_shift)
             for arc in arcs:
-                own, u = front.words[arc >> _HALF], uint32(arc)
+                own, u = frontier.words[arc >> _HALF], uint32(arc)
                 fresh = offers[u] == unclaimed
-                offers[u] = cell = pick(fresh, own + (1 << field.hop_shift), offers[u])
-                front.nodes[uint64(tail)], front.words[uint64(tail)] = u, cell
+                offers[u] = cell = pick(fresh, own + (1 << network.hop_shift), offers[u])
+                frontier.nodes[uint64(tail)], frontier.words[uint64(tail)] = u, cell
                 tail += fresh
-                meets = (cluster_of(rule, own ^ cell) != 0) & (hops + _hops(rule, field, cell) < k)
+                meets = (cluster_of(rule, own ^ cell) != 0) & (
+                    hops + _hops(rule, network, cell) < k
+                )
                 flags[uint64(pick(meets, cluster_of(rule, own), spare))] = True
                 flags[uint64(pick(meets, cluster_of(rule, cell), spare))] = True
         hops += 1
     for i in range(tail):
-        offers[front.nodes[i]] = unclaimed
+        offers[frontier.nodes[i]] = unclaimed
     kept = 0
     for v in awake:
         awake[uint64(kept)] = v
-        kept += flags[uint32(cluster_of(rule, field.words[v]))]
+        kept += flags[uint32(cluster_of(rule, network.words[v]))]
     return kept
 
 
 @lean_kernel
-def survivors(field: Field, nodes: Array) -> int:
+def survivors(network: Network, nodes: Array) -> int:
     """Narrow `nodes` down to the living, and count them."""
     kept = 0
     for v in nodes:
         nodes[uint64(kept)] = v
-        kept += field.words[v] != DEAD
+        kept += network.words[v] != DEAD
     return kept
 
 
 @lean_kernel
 def start_phase(
-    rule: Rule, field: Field, clusters: Clusters, front: Front, awake: Array, phase: int
+    rule: Rule, network: Network, clusters: Clusters, frontier: Frontier, awake: Array, phase: int
 ) -> int:
     """Give the awake nodes their ranks. All but the weakest send a wave; returns how many."""
     weakest = 0
     for v in awake:
-        c = uint32(cluster_of(rule, field.words[v]))
+        c = uint32(cluster_of(rule, network.words[v]))
         level = phase - clusters.lag[c]
         level = pick(level < rule.levels, level, rule.levels)
         rank = rank_at(level, clusters.bits[c, uint32(level >> 6)] >> (level & 63) & 1)
-        field.words[v] = with_rank(rule, field.words[v], rank)
+        network.words[v] = with_rank(rule, network.words[v], rank)
         weakest = pick(rank > weakest, rank, weakest)
     count = 0
     for v in awake:
-        word, at = field.words[v], uint64(count)
+        word, at = network.words[v], uint64(count)
         sends = word >> rule.rank_shift < weakest
-        field.offers[v] = pick(sends, word, _barrier(rule, word))
-        front.nodes[at], front.words[at], front.rows[at] = v, word, field.rows[v]
+        network.offers[v] = pick(sends, word, _barrier(rule, word))
+        frontier.nodes[at], frontier.words[at], frontier.rows[at] = v, word, network.rows[v]
         count += sends
     return count
 
 
 @lean_kernel
 def spread(
-    rule: Rule, field: Field, trail: Trail, front: Front, count: int, used: int, hops: int, k: int
+    rule: Rule,
+    network: Network,
+    paths: Paths,
+    frontier: Frontier,
+    count: int,
+    used: int,
+    hops: int,
+    k: int,
 ) -> tuple[int, int, int]:
-    """Move the front on by a hop, or by several while it is thin and the trail has room.
+    """Move the frontier on by a hop, or by several while it is small and `paths` has room.
 
     Its rows follow the `used` ones. Returns the new `count`, `used` and `hops`, at most k.
     """
-    offers, via = field.offers, field.via
+    offers, via = network.offers, network.via
     last_hop = min(hops + _HOPS_PER_CALL, k)
-    last_row = min(used + _ROWS_PER_CALL, len(trail.node) - len(front.rows))
+    last_row = min(used + _ROWS_PER_CALL, len(paths.node) - len(frontier.rows))
     while count and hops < last_hop and used <= last_row:
         hops += 1
         end, done = used, int64(0)
         while done < count:
-            done, arcs = _sift(field, front, done, count, 0)
+            done, arcs = _filter_arcs(network, frontier, done, count, 0)
             for arc in arcs:
                 sender, u = arc >> _HALF, uint32(arc)
-                word, old = front.words[sender] + (1 << field.hop_shift), offers[u]
+                word, old = frontier.words[sender] + (1 << network.hop_shift), offers[u]
                 better = word < old
                 offers[u] = pick(better, word, old)
-                via[u] = pick(better, front.rows[sender], via[u])
-                trail.node[uint64(end)] = u
-                end += better & (_hops(rule, field, old) != hops)
+                via[u] = pick(better, frontier.rows[sender], via[u])
+                paths.node[uint64(end)] = u
+                end += better & (_hops(rule, network, old) != hops)
         for i in range(end - used):
             row = uint64(used + i)
-            u = trail.node[row]
-            trail.above[row] = via[u]
-            front.nodes[i], front.words[i], front.rows[i] = u, offers[u], row
+            u = paths.node[row]
+            paths.above[row] = via[u]
+            frontier.nodes[i], frontier.words[i], frontier.rows[i] = u, offers[u], row
         count, used = end - used, end
     return count, used, hops
 
 
 @lean_kernel
 def propose(
-    rule: Rule, field: Field, clusters: Clusters, trail: Trail, front: Front, start: int, stop: int
+    rule: Rule,
+    network: Network,
+    clusters: Clusters,
+    paths: Paths,
+    frontier: Frontier,
+    start: int,
+    stop: int,
 ) -> int:
     """List the nodes that a stronger cluster has reached on these rows; returns how many."""
     count = 0
     for i in range(stop - start):
         row = uint64(stop - 1 - i)  # a node's last row holds its best offer
-        v = trail.node[row]
-        offer, own = field.offers[v], field.words[v]
-        field.offers[v] = _barrier(rule, own)
-        front.rows[count], front.words[count] = row, offer
+        v = paths.node[row]
+        offer, own = network.offers[v], network.words[v]
+        network.offers[v] = _barrier(rule, own)
+        frontier.rows[count], frontier.words[count] = row, offer
         count += own > weakest_equal(rule, offer)
-    low = (1 << field.hop_shift) - 1
+    low = (1 << network.hop_shift) - 1
     for i in range(count):
-        offer = front.words[i]
-        depth = (offer & low) + _hops(rule, field, offer) if low else 0
+        offer = frontier.words[i]
+        depth = (offer & low) + _hops(rule, network, offer) if low else 0
         fits = depth <= rule.max_depth
         word = offer >> rule.cluster_shift << rule.cluster_shift | depth
-        front.words[i] = pick(fits, word, DEAD)
+        frontier.words[i] = pick(fits, word, DEAD)
         clusters.proposals[uint32(cluster_of(rule, offer))] += fits
     return count
 
 
 @lean_kernel
 def answer(
-    rule: Rule, field: Field, clusters: Clusters, trail: Trail, front: Front, count: int, last: bool
+    rule: Rule,
+    network: Network,
+    clusters: Clusters,
+    paths: Paths,
+    frontier: Frontier,
+    count: int,
+    last: bool,
 ) -> int:
     """The clusters decide. Those who join them send the next wave; returns how many.
 
@@ -249,8 +278,8 @@ def answer(
     """
     joined = 0
     for i in range(count):
-        row, word = front.rows[i], front.words[i]
-        v, joins = trail.node[row], False
+        row, word = frontier.rows[i], frontier.words[i]
+        v, joins = paths.node[row], False
         if word != DEAD:
             c = uint32(cluster_of(rule, word))
             if clusters.proposals[c]:
@@ -259,9 +288,9 @@ def answer(
                 clusters.lag[c] += accepts & last
             joins = clusters.accepted[c]
         if rule.tokens_are_size:  # in rg, a cluster that loses nodes gets no proposals
-            clusters.tokens[uint32(cluster_of(rule, field.words[v]))] -= 1
-        field.words[v], field.rows[v] = pick(joins, word, DEAD), row
-        field.offers[v] = pick(joins, word, _barrier(rule, DEAD))
-        front.rows[joined], front.words[joined], front.nodes[joined] = row, word, v
+            clusters.tokens[uint32(cluster_of(rule, network.words[v]))] -= 1
+        network.words[v], network.rows[v] = pick(joins, word, DEAD), row
+        network.offers[v] = pick(joins, word, _barrier(rule, DEAD))
+        frontier.rows[joined], frontier.words[joined], frontier.nodes[joined] = row, word, v
         joined += joins
     return joined

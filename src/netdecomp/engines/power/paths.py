@@ -12,22 +12,25 @@ from ...errors import InputError
 from ...graph.adjacency import memory_bytes
 
 _MOST_ROWS = 2**31 - 1
-_BYTES_PER_ROW = 32  # with the copies that growing the trail and building the trees take
+_BYTES_PER_ROW = 32  # with the copies that growing the arrays and building the trees take
 
 
-class Trail(NamedTuple):
-    """Rows that lead to a root. A row comes after the one above it; a root is above itself."""
+class Paths(NamedTuple):
+    """Paths to the roots, as rows with a node and the row above it.
+
+    A row comes after the one above it. A root's row is above itself.
+    """
 
     node: Array
     above: Array
 
     @classmethod
-    def of_roots(cls, roots: Array, room: int) -> Trail:
-        trail = cls(roots, np.arange(len(roots), dtype=np.uint32))
-        return trail.with_room(len(roots), room)
+    def of_roots(cls, roots: Array, room: int) -> Paths:
+        paths = cls(roots, np.arange(len(roots), dtype=np.uint32))
+        return paths.with_room(len(roots), room)
 
-    def with_room(self, used: int, room: int) -> Trail:
-        """This trail, or a longer one if `room` more rows would not fit."""
+    def with_room(self, used: int, room: int) -> Paths:
+        """These paths, copied to longer arrays if `room` more rows would not fit."""
         if used + room <= len(self.node):
             return self
         most = min(memory_bytes() // _BYTES_PER_ROW, _MOST_ROWS)
@@ -38,7 +41,7 @@ class Trail(NamedTuple):
                 " or method 'sequential'"
             )
         size = min((used + room) * 3 // 2, most)
-        longer = Trail(np.empty(size, np.uint32), np.empty(size, np.uint32))
+        longer = Paths(np.empty(size, np.uint32), np.empty(size, np.uint32))
         longer.node[:used], longer.above[:used] = self.node[:used], self.above[:used]
         return longer
 
@@ -50,13 +53,13 @@ class Trail(NamedTuple):
     def roots(self, used: int) -> Array:
         """The node at the top of each row's path."""
         root = self.node[:used].astype(np.int32)
-        _hand_down(self.above, root)
+        _copy_from_roots(self.above, root)
         return root
 
 
 @lean_kernel
-def _prune(trail: Trail, ends: Array, number: Array) -> int:
-    node, above = trail
+def _prune(paths: Paths, ends: Array, number: Array) -> int:
+    node, above = paths
     for row in ends:
         number[row] = 1
     for i in range(len(number)):
@@ -71,6 +74,6 @@ def _prune(trail: Trail, ends: Array, number: Array) -> int:
 
 
 @lean_kernel
-def _hand_down(above: Array, values: Array) -> None:
+def _copy_from_roots(above: Array, values: Array) -> None:
     for row in range(len(values)):
         values[row] = values[above[row]]
