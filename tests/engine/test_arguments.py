@@ -35,7 +35,7 @@ PATH = nx.path_graph(4)
         ({"engine": "mpi", "method": "rg"}, "There are array: ggr, .*mpi: ggr"),
         ({"engine": "congest", "power": 2}, "needs engine 'array'"),
         ({"bandwidth": 8}, "needs engine 'congest'"),
-        ({"method": "sequential", "max_radius": 2}, "takes neither"),
+        ({"method": "sequential", "max_radius": 2}, "takes no"),
         ({"progress": "yes"}, "progress must be"),
     ],
 )

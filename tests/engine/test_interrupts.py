@@ -9,7 +9,7 @@ import pytest
 PROGRAM = """
 import signal, sys, threading
 from llvmlite.binding import ffi
-from netdecomp._jit import kernel
+from netdecomp._runtime.jit import kernel
 
 @kernel
 def double(x):

@@ -72,13 +72,13 @@ def test_malformed_lists_are_refused(lists, message):
     ("options", "message"),
     [
         ({"method": "luby"}, "choose one of greedy, derandomized, shattering"),
-        ({"engine": "congest"}, "There are greedy: array"),
-        ({"method": "shattering", "engine": "array"}, "shattering: congest"),
+        ({"engine": "congest"}, "There are array: greedy"),
+        ({"method": "shattering", "engine": "array"}, "congest: derandomized, shattering"),
         ({"decomposition": "d.npz"}, "result of decompose, not str"),
-        ({"decomposition": "d", "method": "derandomized"}, "decomposition needs method 'greedy'"),
+        ({"decomposition": "d", "method": "derandomized"}, "takes no decomposition"),
         ({"decomposition": "d", "patience": 4}, "patience is for a new decomposition"),
-        ({"constants": {}}, "constants needs method 'shattering'"),
-        ({"bandwidth": 64}, "bandwidth needs method 'derandomized' or 'shattering'"),
+        ({"constants": {}}, "takes no constants"),
+        ({"bandwidth": 64}, "takes no bandwidth"),
         ({"method": "derandomized", "bandwidth": 0}, "bandwidth must be an integer"),
         ({"seed": -1}, "seed must be an integer"),
         ({"threads": 0}, "threads must be an integer"),
@@ -97,7 +97,7 @@ def test_refused_powers():
     graph = nx.path_graph(9)
     with pytest.raises(nd.InputError, match="power must be an integer"):
         nd.coloring(graph, power=0)
-    with pytest.raises(nd.InputError, match="power=2 needs method 'greedy'"):
+    with pytest.raises(nd.InputError, match="takes no power"):
         nd.coloring(graph, "derandomized", power=2)
     with pytest.raises(nd.InputError, match="power=2 needs engine 'array'"):
         nd.coloring(graph, power=2, engine="mpi")
