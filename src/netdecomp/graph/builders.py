@@ -12,15 +12,32 @@ import numpy as np
 from .._runtime.types import Array
 from ..errors import InputError
 from . import adjacency
-from .core import Graph, assemble
+from .core import VALUES_IGNORED, Graph, assemble
 from .labels import number_integers, sort_labels
-
-VALUES_IGNORED = "edge weights were ignored: every stored entry is an edge"
+from .weights import EdgeWeights, weighted
 
 _AXES = [(x, y) for x in ("longitude", "lon", "lng", "long") for y in ("latitude", "lat")]
 _AXES.append(("x", "y"))
 POSITION_KEYS = frozenset(["pos", *chain.from_iterable(_AXES)])
 """The lower-case names of the node attributes that `coordinates` looks at."""
+
+
+def from_indices(
+    labels: Array,
+    u: Array,
+    v: Array,
+    notices: Iterable[str] = (),
+    points: Array | None = None,
+    both_ways: bool = False,
+    weights: EdgeWeights | None = None,
+    threads: int | None = None,
+) -> Graph:
+    """The graph on the sorted `labels`, whose edges are positions among them.
+
+    With `both_ways`, an edge is expected once in each direction.
+    """
+    rows = adjacency.from_ends(len(labels), u, v, both_ways, threads)
+    return weighted(assemble(rows, labels, notices, points), u, v, weights, both_ways)
 
 
 def from_named_nodes(
@@ -30,20 +47,20 @@ def from_named_nodes(
     notices: Iterable[str] = (),
     points: Array | None = None,
     both_ways: bool = False,
+    weights: EdgeWeights | None = None,
 ) -> Graph:
-    """The graph on distinct `names`, in any order, whose edges are positions among them.
-
-    With `both_ways`, an edge is expected once in each direction.
-    """
+    """Like `from_indices`, for distinct `names` in any order."""
     labels, place = sort_labels(names)
-    rows = adjacency.from_ends(len(labels), place[u], place[v], both_ways)
-    return assemble(rows, labels, notices, None if points is None else points[np.argsort(place)])
+    points = None if points is None else points[np.argsort(place)]
+    return from_indices(labels, place[u], place[v], notices, points, both_ways, weights)
 
 
-def from_integer_ends(u: Array, v: Array, notices: Iterable[str] = ()) -> Graph:
+def from_integer_ends(
+    u: Array, v: Array, notices: Iterable[str] = (), weights: EdgeWeights | None = None
+) -> Graph:
     """The graph whose nodes are the values in two int64 arrays."""
     labels, (u, v) = number_integers(u, v)
-    return assemble(adjacency.from_pairs(len(labels), u, v), labels, notices)
+    return from_indices(labels, u, v, notices, weights=weights)
 
 
 def from_labelled_ends(
@@ -52,6 +69,7 @@ def from_labelled_ends(
     notices: Iterable[str] = (),
     nodes: Iterable[Any] = (),
     both_ways: bool = False,
+    weights: EdgeWeights | None = None,
 ) -> Graph:
     """The graph whose nodes are the hashable values in two lists, and any further `nodes`."""
     everything = [*nodes, *u, *v]
@@ -63,7 +81,7 @@ def from_labelled_ends(
     except TypeError as error:
         raise InputError(f"a node's label must be hashable ({error})") from None
     tail, head = (np.fromiter(map(position.__getitem__, end), np.int64, len(end)) for end in (u, v))
-    return from_named_nodes(position, tail, head, notices, both_ways=both_ways)
+    return from_named_nodes(position, tail, head, notices, both_ways=both_ways, weights=weights)
 
 
 def from_matrix(matrix: Any, notices: Iterable[str] = ()) -> Graph:

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..graph.weights import Weighting
 
 FORMATS = {
     "edgelist": ("edge_list", "read"),
@@ -50,6 +54,8 @@ class Options:
     encoding: str | None = None
     index: int | None = None
     threads: int | None = None
+    weights: Weighting | None = None
+    dual: bool = False
 
     @property
     def table_flags(self) -> list[str]:

@@ -11,8 +11,10 @@ from .._runtime.checks import choice, integer
 from .._runtime.progress import Progress, ProgressCallback, reporting
 from .._runtime.threads import thread_count
 from ..errors import FileError, InputError
-from ..graph import Graph, trusted
+from ..graph import Graph, hints
 from ..graph.columns import check_columns
+from ..graph.core import with_notices
+from ..graph.weights import check_weighting, no_weights
 from . import detection
 from .archives import read_bytes, unpack
 from .options import ALIASES, FORMATS, Options
@@ -33,6 +35,9 @@ def read_graph(
     delimiter: str | None = None,
     encoding: str | None = None,
     index: int | None = None,
+    weights: bool | str | int | None = None,
+    parallel_edges: str = "min",
+    dual: bool = False,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Graph:
@@ -77,11 +82,25 @@ def read_graph(
     >>> G.labels.tolist(), G.m
     (['Mill', 'Old Quay'], 1)
     """
-    options = check_options(format, columns, header, delimiter, encoding, index, threads)
-    name = source_name(source)
-    with reporting(progress) as report, blaming(name):
-        graph, notices = _read(source, name, options, report)
-    return trusted(graph.indptr, graph.indices, graph.labels, notices, graph.coordinates)
+    with hints.keywords():
+        options = check_options(
+            format,
+            columns,
+            header,
+            delimiter,
+            encoding,
+            index,
+            threads,
+            weights,
+            parallel_edges,
+            dual,
+        )
+        name = source_name(source)
+        with reporting(progress) as report, blaming(name):
+            graph, notices = _read(source, name, options, report)
+            if options.weights and graph.weights is None:
+                raise no_weights("the graph")
+    return with_notices(graph, hints.all_worded(notices))
 
 
 def check_options(
@@ -92,6 +111,9 @@ def check_options(
     encoding: str | None = None,
     index: int | None = None,
     threads: int | None = None,
+    weights: bool | str | int | None = None,
+    parallel_edges: str = "min",
+    dual: bool = False,
 ) -> Options:
     """The arguments of `read_graph`, checked."""
     if format is not None:
@@ -106,6 +128,11 @@ def check_options(
             raise InputError(
                 f"delimiter must be one character, 'tab' or 'space', not {delimiter!r}"
             )
+    if not isinstance(dual, bool):
+        raise InputError(f"dual must be True or False, not {dual!r}")
+    asked = check_weighting(weights, parallel_edges)
+    if asked and asked.values is not None:
+        raise InputError("for a file, weights must be True or the name of a column or attribute")
     return Options(
         format,
         check_columns(columns),
@@ -114,6 +141,8 @@ def check_options(
         None if encoding is None else check_encoding(encoding),
         None if index is None else integer("index", index, least=1),
         thread_count(threads),
+        asked,
+        dual,
     )
 
 
@@ -160,7 +189,7 @@ def _read_text(text: Text, name: str, options: Options) -> Graph:
             if detection.named_format(name) == format or not detection.may_be_edge_list(text):
                 return graph
             said = f"the file was read as {format}; --format edgelist reads a row as an edge"
-            return trusted(graph.indptr, graph.indices, graph.labels, [said, *graph.notices])
+            return with_notices(graph, [said, *graph.notices])
     text.notices.clear()
     try:
         return _run("edgelist", text, options)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import FileError
 from ...graph import Graph, adjacency
-from ...graph.builders import VALUES_IGNORED
+from ...graph.core import VALUES_IGNORED
 from .. import scanning
 from ..options import Options
 from ..text import Text
