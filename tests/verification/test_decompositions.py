@@ -8,6 +8,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from definitions import decomposition, is_right
 from examples import degenerate_graphs, seeded_graph
 from naive import naive_decompose
 
@@ -53,28 +54,11 @@ def changed(array, at, value):
 
 
 def brute_force(graph, d):
-    """(radius, overlap) by the definitions, or None where `d` is no decomposition."""
-    color, cluster, rows = d.color.tolist(), d.cluster.tolist(), rows_of(d).tolist()
-    color_of = dict(zip(cluster, color, strict=True))
-    if set(color_of) != set(range(len(color_of))) or {r[0] for r in rows} != set(color_of):
-        return None
-    if any(color_of[cluster[v]] != color[v] for v in graph):
-        return None
-    if any(color[u] == color[v] and cluster[u] != cluster[v] for u, v in graph.edges):
-        return None
-    radius = 0
-    for c in color_of:
-        pairs = [(p, v) for owner, v, p in rows if owner == c]
-        tree, members = nx.DiGraph(pairs), [v for v in graph if cluster[v] == c]
-        if -1 not in tree or tree.out_degree(-1) != 1 or len(tree) != len(pairs) + 1:
-            return None
-        if not nx.is_arborescence(tree) or not all(v in tree for v in members):
-            return None
-        if not all(p == -1 or graph.has_edge(p, v) for p, v in pairs):
-            return None
-        depth = nx.single_source_shortest_path_length(tree, -1)
-        radius = max(radius, *(depth[v] - 1 for v in members))
-    return radius, max(Counter((v, color_of[c]) for c, v, _ in rows).values())
+    """The radius and the overlap of a right decomposition."""
+    trees = decomposition(graph, d)
+    color_of = dict(zip(d.cluster.tolist(), d.color.tolist(), strict=True))
+    overlap = Counter((v, color_of[c]) for c, tree in enumerate(trees) for v in tree)
+    return max(trees[d.cluster[v]][v] for v in graph), max(overlap.values())
 
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9))
@@ -128,9 +112,8 @@ def test_random_corruptions_get_the_verdict_of_brute_force(seed):
             d = with_rows(sound, np.delete(rows, i, axis=0))
         else:
             d = with_rows(sound, [*rows, (rows[i, 0], v, rows[i, 1])])
-        truth = brute_force(graph, d)
         report = nd.verify(graph, d)
-        assert report.ok == (truth is not None and truth[0] == d.radius), report
+        assert report.ok == is_right(graph, d), report
         verdicts[report.ok] += 1
     assert verdicts[False] > 10
 
@@ -220,9 +203,9 @@ def test_each_violation_names_its_witness_by_label(d, words, witnesses):
 
 def test_too_much_overlap_fails():
     graph = nx.star_graph(30)
-    rows = [(30, 0, -1), *((v - 1, v, -1) for v in range(1, 31))]
-    rows += [(v - 1, 0, v) for v in range(1, 31)]
-    d = by_hand(graph, [1] + [0] * 30, [30, *range(30)], rows, 0, method="rg")
+    rows = [(30, 0, -1), *((v - 1, v, 0) for v in range(1, 31))]
+    rows += [(v - 1, 0, -1) for v in range(1, 31)]
+    d = by_hand(graph, [1] + [0] * 30, [30, *range(30)], rows, 1, method="rg")
     report = nd.verify(graph, d)
     assert (report.measured["overlap"], report.bounds["overlap"]) == (30, 6)
     assert [(v.kind, v.nodes) for v in report.violations] == [("overlap", (0,))]
@@ -236,7 +219,8 @@ def test_separation_at_any_power_matches_brute_force(seed):
         color = [rng.randrange(n * n // 3) for _ in range(n)]
         rows = [(v, v, -1) for v in range(n)]
         report = nd.verify(
-            graph, by_hand(graph, color, range(n), rows, 0, power=power, max_radius=1)
+            graph,
+            by_hand(graph, color, range(n), rows, 0, method="given", patience=None, power=power),
         )
         pairs = [(u, v) for u in graph for v in distance[u] if u < v and color[u] == color[v]]
         close = {(u, v) for u, v in pairs if distance[u][v] <= power}

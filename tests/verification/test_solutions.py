@@ -49,8 +49,9 @@ def test_a_recolored_node_conflicts_exactly_within_the_power(seed):
         color = sound.copy()
         color[v] = rng.choice(sound)
         report = nd.verify(graph, made(nd.Coloring, graph, {"power": power}, color=color))
-        assert report.ok == all(color[u] != color[v] for u in near[v])
-        assert all(near.has_edge(*violation.nodes) for violation in report.violations)
+        assert ("conflict" in report.counts) == any(color[u] == color[v] for u in near[v])
+        assert ("colors" in report.counts) == (color[v] > len(near[v]))
+        assert all(near.has_edge(*x.nodes) for x in report.violations if x.kind == "conflict")
 
 
 @pytest.mark.parametrize("color", [3, -1, 2**40])

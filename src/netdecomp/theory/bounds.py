@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 from .schedule import Patience, Schedule, check_patience, halving_colors, log2_ceil
 
@@ -67,7 +68,7 @@ class Options:
     max_radius: int | None = None
     power: int = 1
     seed: int | None = None
-    bandwidth: int | None = None
+    bandwidth: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,11 @@ class Bounds(ABC):
 
     The four bounds are abstract, so a new method must state its own.
     """
+
+    limits_radius: ClassVar[bool] = True
+    """False where `radius` says no more than holds for any tree."""
+    uses_every_color: ClassVar[bool] = True
+    """Whether no colour below the greatest is empty."""
 
     options: Options
     n: int
@@ -109,9 +115,8 @@ class Bounds(ABC):
         longest = max(self.n - 1, 0)
         return min(self.power * self.hops(color), longest, self.options.max_radius or longest)
 
-    @property
-    def half_survive(self) -> bool:
-        """Whether the first carving must keep half of its nodes."""
+    def keeps_half(self, color: int) -> bool:
+        """Whether this colour takes at least half of the nodes that the earlier ones left."""
         return False
 
 
@@ -140,10 +145,9 @@ class CarvingBounds(Bounds):
         steps = self.schedule.phases * self.schedule.steps_per_phase(color)
         return self.schedule.overlap_bound + (self.power - 1) * steps
 
-    @property
-    def half_survive(self) -> bool:
+    def keeps_half(self, color: int) -> bool:
         plan = self.schedule
-        return plan.max_radius is None and plan.patience_of(0) >= plan.paper_patience
+        return plan.max_radius is None and plan.patience_of(color) >= plan.paper_patience
 
 
 class BallGrowingBounds(Bounds):
@@ -162,6 +166,9 @@ class BallGrowingBounds(Bounds):
 
     def overlap(self, color: int) -> int | None:
         return 1 if self.strong else None
+
+    def keeps_half(self, color: int) -> bool:
+        return True
 
 
 class LinialSaksBounds(Bounds):
@@ -195,6 +202,39 @@ class ElkinNeimanBounds(Bounds):
 
     def hops(self, color: int) -> int:
         return elkin_neiman_cap(self.n)
+
+    def overlap(self, color: int) -> int:
+        return 1
+
+
+class GivenBounds(Bounds):
+    """Those of someone else's clusters, which promise only to be separated and to have trees."""
+
+    limits_radius = uses_every_color = False
+
+    @property
+    def strong(self) -> bool:
+        return False
+
+    @property
+    def colors(self) -> None:
+        return None
+
+    def hops(self, color: int) -> int:
+        return self.n
+
+    def overlap(self, color: int) -> int | None:
+        return None
+
+
+class ConnectedBounds(GivenBounds):
+    """Those of blocks and zones: connected clusters. Their own checkers hold them to their caps."""
+
+    uses_every_color = True
+
+    @property
+    def strong(self) -> bool:
+        return True
 
     def overlap(self, color: int) -> int:
         return 1

@@ -1,10 +1,13 @@
-"""Checks of results against the definitions. Nothing here is shared with an engine."""
+"""Checks of results against the definitions: a module for each kind of result.
+
+No check uses an engine's code. They share with the engines the `Graph`, the table of methods
+and the formulas of the bounds in `theory`, and with `slocal` the code that cuts out a ball.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import singledispatch
 from typing import Any
 
 import numpy as np
@@ -14,23 +17,12 @@ from .._runtime.threads import Workers
 from ..errors import InputError
 from ..graph.ball import Ball
 from ..graph.convert import as_graph
-from ..result import (
-    Carving,
-    Coloring,
-    Cover,
-    Decomposition,
-    IndependentSet,
-    LocalRun,
-    Result,
-    Spanner,
-)
-from .audit import Audit, Extras, Unreadable
-from .clusterings import check_carving, check_decomposition
-from .covers import check_cover
-from .local_runs import check_local_run
+from ..result import LocalRun, Result
+
+# Importing a module registers its checkers.
+from . import clusterings, covers, local_runs, solutions, spanners  # noqa: F401
+from .audit import Audit, Extras, Unreadable, check
 from .report import Report, Violation
-from .solutions import check_coloring, check_independent_set
-from .spanners import check_spanner
 
 __all__ = ["Report", "Violation", "verify"]
 
@@ -42,29 +34,59 @@ def verify(
     diameters: bool = False,
     rule: Callable[[Ball], Any] | None = None,
     inputs: Mapping[Any, Any] | None = None,
+    choices: int | Sequence[Any] | None = None,
+    expectation: Callable[[Ball], Any] | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Report:
     """Check a result against its graph and against the bounds of the run that made it.
 
-    A wrong or corrupted result gives a failed report, never an exception.
+    The result is held to the definition of its kind, and to the guarantees that follow from its
+    ``params``. A wrong or corrupted result gives a failed report, never an exception.
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    result
+    G : Graph, or anything that `as_graph` takes
+        The graph that the result is for, with its weights if the result used them.
+    result : Result
         What any function of this package returned, or `load` read.
-    diameters
+    diameters : bool, default False
         Also measure each cluster's exact diameter. That takes several searches a cluster,
         and at worst one for each member.
-    rule, inputs
-        For a result of `slocal`, its rule; for one of `derandomize`, its flag; and their inputs.
-        A result holds no code, so without them only the schedule is checked, not the outputs.
-    threads
+    rule : callable, optional
+        The rule of a result of `slocal`, or the flag of one of `derandomize`. A result holds no
+        code, so without it only the schedule is checked, not the outputs.
+    inputs : mapping, optional
+        The inputs that the rule or the flag had.
+    choices : int or sequence, optional
+        Those of a result of `derandomize`, where its ``params`` do not record them.
+    expectation : callable, optional
+        The formula that `derandomize` was given, to recompute the expected failures.
+    threads : int, optional
         All cores by default. The report does not depend on it.
-    progress
+    progress : bool or callable, optional
         True for a display on standard error, or a function ``(stage, done, total)``.
+
+    Returns
+    -------
+    Report
+        True if the result is right. It has a `Violation` with a witness for each fault, the
+        figures that were measured beside their bounds, and notes on what was not checked.
+
+    Raises
+    ------
+    InputError
+        If `result` is no result, or an argument does not apply to its kind.
+
+    Notes
+    -----
+    A decomposition of power 1 takes O(n + m + tree rows) time. A power k adds one search of
+    depth k/2 for each colour.
+
+    See Also
+    --------
+    load : Reads a saved result.
+    netdecomp.mpi.verify : The same checks, for a graph that is spread over ranks.
 
     Examples
     --------
@@ -82,34 +104,22 @@ def verify(
             f"verify takes a graph and then a result, not a {type(result).__name__};"
             " netdecomp.load reads a saved result"
         )
-    if (rule is not None or inputs is not None) and not isinstance(result, LocalRun):
+    extras = Extras(diameters, rule, inputs, choices, expectation)
+    given = any(value is not None for value in (rule, inputs, choices, expectation))
+    if given and not isinstance(result, LocalRun):
         raise InputError(
-            "rule and inputs are for results of slocal and derandomize,"
+            "rule, inputs, choices and expectation are for results of slocal and derandomize,"
             f" not for a {type(result).__name__}"
         )
     graph = as_graph(G)
     with Workers(threads) as workers, reporting(progress) as report:
         report("verifying", 0, 0)
-        audit = Audit(graph, workers, report, Extras(diameters, rule, inputs))
+        audit = Audit(graph, workers, report, extras)
         with suppress(Unreadable):
             _check_graph(audit, result)
-            _check(result, audit)
+            audit.mapping("stats", result.stats)
+            check(result, audit)
     return audit.report()
-
-
-@singledispatch
-def _check(result: Result, audit: Audit) -> None:
-    """Run the checker of the result's kind."""
-    raise InputError(f"verify has no checks for a {type(result).__name__}")
-
-
-_check.register(Carving, check_carving)
-_check.register(Coloring, check_coloring)
-_check.register(Cover, check_cover)
-_check.register(Decomposition, check_decomposition)
-_check.register(IndependentSet, check_independent_set)
-_check.register(LocalRun, check_local_run)
-_check.register(Spanner, check_spanner)
 
 
 def _check_graph(audit: Audit, result: Result) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import singledispatch
 from numbers import Integral
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from .._runtime.progress import ProgressCallback
 from .._runtime.threads import Workers
-from .._runtime.types import Array, Bools, Int32s
+from .._runtime.types import Array, Bools, Int32s, Int64s
 from ..errors import InputError
 from ..graph import Graph
 from ..graph.ball import Ball
@@ -34,6 +35,8 @@ class Extras(NamedTuple):
     diameters: bool = False
     rule: Callable[[Ball], Any] | None = None
     inputs: Mapping[Any, Any] | None = None
+    choices: int | Sequence[Any] | None = None
+    expectation: Callable[[Ball], Any] | None = None
 
 
 class Audit:
@@ -50,8 +53,8 @@ class Audit:
         self.extras = extras or Extras()
         self.violations: list[Violation] = []
         self.counts: dict[str, int] = {}
-        self.measured: dict[str, int] = {}
-        self.bounds: dict[str, int | None] = {}
+        self.measured: dict[str, Any] = {}
+        self.bounds: dict[str, Any] = {}
         self.notes: list[str] = []
         self.diameters: Int32s | None = None
 
@@ -80,10 +83,12 @@ class Audit:
         self.fail(kind, message)
         raise Unreadable
 
-    def measure(self, name: str, value: int, bound: int | None) -> None:
-        self.measured[name], self.bounds[name] = int(value), bound
+    def measure(self, name: str, value: float, bound: float | None) -> None:
+        """Record a figure beside its bound. An integer stays one."""
+        self.measured[name] = int(value) if isinstance(value, Integral) else float(value)
+        self.bounds[name] = bound
 
-    def limit(self, name: str, value: int, bound: int | None, *witness: int) -> None:
+    def limit(self, name: str, value: float, bound: float | None, *witness: int) -> None:
         """Record a figure, which must not exceed its bound."""
         self.measure(name, value, bound)
         if bound is not None and value > bound:
@@ -113,8 +118,32 @@ class Audit:
                 raise InputError(f"they are a {type(params).__name__}, not a mapping")
             return read(params)
         except InputError as error:
-            self.fail("params", f"no run has these parameters: {error}")
+            if "params" not in self.counts:  # a checker may read them in several parts
+                self.fail("params", f"no run has these parameters: {error}")
             return None
+
+    def weights(self, params: object) -> Array | None:
+        """The graph's edge weights if the result used weights, else None.
+
+        The checks end here if the result used other weights than this graph has.
+        """
+        used = entry(params, "weights")
+        if used is None:
+            return None
+        if not isinstance(used, str):
+            self.abort("params", "no run has these parameters: weights must be a digest or None")
+        if self.graph.weights_digest is None:
+            remedy = "read it with weights= (--weights)"
+            self.abort(
+                "weights", f"the result used edge weights, but this graph has none: {remedy}"
+            )
+        if used != self.graph.weights_digest:
+            self.abort("weights", "the result used other edge weights than this graph has")
+        return self.graph.weights
+
+    def mapping(self, name: str, value: object) -> None:
+        if not isinstance(value, Mapping):
+            self.fail("form", f"{name} must be a mapping, not {type(value).__name__}")
 
     def array(self, name: str, value: object, kinds: str, length: int | None) -> Array:
         """`value`, if it is a flat array of one of the dtype `kinds` and of that length."""
@@ -124,7 +153,7 @@ class Audit:
             wanted = "flat" if length is None else f"of shape ({length},)"
             self.abort("form", f"{name} must be {wanted}, not of shape {value.shape}")
         if value.dtype.kind not in kinds:
-            wanted = "booleans" if kinds == "b" else "integers"
+            wanted = "booleans" if kinds == "b" else "numbers" if "f" in kinds else "integers"
             self.abort("form", f"{name} must hold {wanted}, not {value.dtype}")
         return np.asarray(value)
 
@@ -157,6 +186,12 @@ class Audit:
         return self.workers.map(lambda start: task(start, min(start + _SLICE, length)), starts)
 
 
+@singledispatch
+def check(result: object, audit: Audit) -> None:
+    """Run the checker of the result's kind. ``@check.register(Kind)`` adds one."""
+    raise InputError(f"verify has no checks for a {type(result).__name__}")
+
+
 def entry(mapping: object, key: str) -> Any:
     """``mapping[key]``, or None where that is no mapping or has no such key."""
     return mapping.get(key) if isinstance(mapping, Mapping) else None
@@ -169,7 +204,7 @@ def frozen(array: Array) -> Int32s:
     return view
 
 
-def grouped(group: Array, count: int) -> tuple[Array, Int32s]:
+def grouped(group: Array, count: int) -> tuple[Int64s, Int64s]:
     """(starts, items): the positions in `group` that hold g are items[starts[g]:starts[g + 1]]."""
     items = np.argsort(group, kind="stable")
-    return np.searchsorted(group[items], np.arange(count + 1)), frozen(items)
+    return np.searchsorted(group[items], np.arange(count + 1)), items

@@ -10,19 +10,30 @@ import numpy as np
 from .._runtime.checks import choice
 from .._runtime.types import Array, Int32s
 from ..errors import InputError
-from ..methods import bounds_of
+from ..methods import names
 from ..result import Carving, Decomposition
 from ..theory.bounds import Bounds
-from ..theory.schedule import CARVING_METHODS
-from .audit import Audit, Unreadable, frozen, grouped
+from ..theory.schedule import log2_ceil
+from .audit import Audit, Unreadable, check, frozen, grouped
 from .diameters import exact_diameters
+from .params import decomposition_bounds
 from .separation import check_separation
-from .trees import Forest, check_trees
+from .trees import Forest, check_pruned, check_trees
 
 
+@check.register(Decomposition)
 def check_decomposition(result: Decomposition, audit: Audit) -> None:
+    bounds = audit.params(result.params, lambda p: decomposition_bounds(p, audit.graph.n))
+    check_colored_clusters(audit, result, bounds)
+
+
+def check_colored_clusters(audit: Audit, result: Decomposition, bounds: Bounds | None) -> Forest:
+    """The checks that every kind of decomposition shares. `bounds` is None for bad ``params``.
+
+    It returns only if `color` and `cluster` are in range and the trees are trees. The forest's
+    first n rows are then the nodes' own.
+    """
     n = audit.graph.n
-    bounds = audit.params(result.params, lambda params: bounds_of(params, n))
     cluster = audit.per_node("cluster", result.cluster, range(n))
     color = audit.per_node("color", result.color, range(2**31 - 1))
     colors, allowed = int(color.max(initial=-1)) + 1, bounds.colors if bounds else None
@@ -30,9 +41,44 @@ def check_decomposition(result: Decomposition, audit: Audit) -> None:
     if allowed is not None and colors > allowed:
         text = f"node {{}} has colour {colors - 1}, but the run may use only {allowed} colours"
         audit.fail("colors", text, int(color.argmax()))
-    _check_clusters(audit, result, bounds, color, cluster)
+    elif bounds is not None:
+        check_color_classes(audit, *_tally(color, colors), bounds)
+    return _check_clusters(audit, result, bounds, color, cluster)
 
 
+def _tally(color: Int32s, colors: int) -> tuple[Array, Array]:
+    """The colours that are used, and how many nodes have each."""
+    if colors > len(color):
+        return np.unique(color, return_counts=True)
+    sizes = np.bincount(color)
+    return np.flatnonzero(sizes), sizes[sizes > 0]
+
+
+def check_color_classes(audit: Audit, used: Array, sizes: Array, bounds: Bounds) -> None:
+    """No colour is skipped, and each takes half of the nodes left where the run promises that.
+
+    Later colours have looser bounds, so a result must not reach them early.
+    """
+    if bounds.uses_every_color and len(used) and used[-1] >= len(used):
+        empty = int(np.argmax(used != np.arange(len(used))))
+        audit.fail("colors", f"no node has colour {empty}, but some have colour {used[empty]}")
+    left = np.cumsum(sizes[::-1])[::-1]
+    for i in np.flatnonzero(2 * sizes < left).tolist():
+        if bounds.keeps_half(int(used[i])):
+            share = f"{sizes[i]} of the {left[i]} nodes that are left"
+            audit.fail("survivors", f"colour {used[i]} takes only {share}, not half")
+
+
+def note_identifiers(audit: Audit, bounds: Bounds | None) -> None:
+    """Say so if the result loosens its own bounds by stating long identifiers."""
+    if bounds is not None and bounds.id_bits > log2_ceil(bounds.n):
+        audit.notes.append(
+            f"the bounds take the stated identifiers of {bounds.id_bits} bits on trust:"
+            " a result does not hold them"
+        )
+
+
+@check.register(Carving)
 def check_carving(result: Carving, audit: Audit) -> None:
     n = audit.graph.n
     bounds = audit.params(result.params, lambda params: _carving_bounds(params, n))
@@ -46,7 +92,7 @@ def check_carving(result: Carving, audit: Audit) -> None:
     )
     audit.measured["living"] = total = int(np.count_nonzero(living))
     survivors = int(np.count_nonzero(kept & living))
-    half = (total + 1) // 2 if bounds and bounds.half_survive else None
+    half = (total + 1) // 2 if bounds and bounds.keeps_half(0) else None
     audit.measure("survivors", survivors, half)
     if half is not None and survivors < half:
         text = f"only {survivors} of {total} nodes survive, not half; node {{}} is one that died"
@@ -58,8 +104,8 @@ def check_carving(result: Carving, audit: Audit) -> None:
 
 
 def _carving_bounds(params: Mapping[str, Any], n: int) -> Bounds:
-    choice("method", params.get("method"), CARVING_METHODS)
-    bounds = bounds_of(params, n)
+    choice("method", params.get("method"), names("decompose", taking="patience"))
+    bounds = decomposition_bounds(params, n)
     if bounds.power > 1:
         raise InputError("a carving takes no power")
     return bounds
@@ -91,12 +137,15 @@ def _check_clusters(
     bounds: Bounds | None,
     color: Int32s,
     cluster: Int32s,
-) -> None:
+) -> Forest:
+    note_identifiers(audit, bounds)
     color_of = cluster_colors(audit, color, cluster)
     check_separation(audit, color, cluster, bounds.power if bounds else 1)
     forest = check_trees(audit, result.trees, cluster, len(color_of))
     members = slice(forest.members)
-    check_radius(audit, forest, members, color_of, result.radius, bounds.radius if bounds else None)
+    check_pruned(audit, forest)
+    deepest = bounds.radius if bounds and bounds.limits_radius else None
+    check_radius(audit, forest, members, color_of, result.radius, deepest)
     _check_overlap(audit, forest, color, color_of, bounds)
     strong = bounds is not None and bounds.strong
     if strong and audit.fail_each(
@@ -111,6 +160,7 @@ def _check_clusters(
         raise Unreadable
     if audit.extras.diameters:
         measure_diameters(audit, forest.cluster[members], forest.node[members], strong)
+    return forest
 
 
 def check_radius(

@@ -11,20 +11,23 @@ from .._runtime.checks import choice, integer
 from .._runtime.jit import lean_kernel
 from .._runtime.types import Int32s, Int64s
 from ..errors import InputError
-from ..methods import COVER_METHODS, bounds_of
+from ..methods import COVER_METHODS
 from ..result import Cover
 from ..theory.bounds import Bounds
-from .audit import BUDGET, Audit, Unreadable, entry, frozen, grouped
-from .clusterings import check_radius, cluster_colors, measure_diameters
-from .trees import check_trees
+from .audit import BUDGET, Audit, Unreadable, check, entry, frozen, grouped
+from .clusterings import check_radius, cluster_colors, measure_diameters, note_identifiers
+from .params import decomposition_bounds
+from .trees import check_pruned, check_trees
 
 
+@check.register(Cover)
 def check_cover(result: Cover, audit: Audit) -> None:
     n = audit.graph.n
     run = audit.params(result.params, lambda params: _run(params, n))
     if run is None:
         raise Unreadable
     bounds, ball_radius = run
+    note_identifiers(audit, bounds)
     home = audit.per_node("home", result.home, range(n))
     one_color = cluster_colors(audit, frozen(np.zeros(n)), home)
     forest = check_trees(audit, result.trees, home, len(one_color))
@@ -33,11 +36,14 @@ def check_cover(result: Cover, audit: Audit) -> None:
         "ball", ~is_member[:n], lambda v: (f"node {{}} is not in its home cluster {home[v]}", v)
     ):
         raise Unreadable
+    check_pruned(audit, forest, is_member)
     cluster, node = forest.cluster[is_member], forest.node[is_member]
     _check_balls(audit, home, cluster, node, ball_radius)
 
     colors = audit.stated("stats['colors']", entry(result.stats, "colors"))
     audit.limit("colors", colors, bounds.colors)
+    if colors > len(one_color):  # an empty colour would loosen the two bounds below
+        audit.fail("colors", f"the result states {colors} colours for {len(one_color)} clusters")
     counts = np.bincount(node, minlength=1)
     busiest = [int(counts.argmax())][:n]
     audit.limit("overlap", int(counts.max()), colors, *busiest)
@@ -51,7 +57,7 @@ def check_cover(result: Cover, audit: Audit) -> None:
 
 def _run(params: Mapping[str, Any], n: int) -> tuple[Bounds, int]:
     choice("method", params.get("method"), COVER_METHODS)
-    bounds = bounds_of(params, n)
+    bounds = decomposition_bounds(params, n)
     ball_radius = integer("ball_radius", params.get("ball_radius"), least=1)
     if bounds.power != 2 * ball_radius:
         raise InputError(f"power must be twice the ball_radius {ball_radius}, not {bounds.power}")

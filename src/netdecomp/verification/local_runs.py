@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,13 +12,16 @@ from .._runtime.types import Array
 from ..errors import InputError
 from ..graph.ball import Ball, Balls, checked_function
 from ..result import LocalRun
-from ..theory.bounds import allowed_failures, local_rounds_bound
-from .audit import Audit, Unreadable, entry
+from ..theory.bounds import local_rounds_bound
+from .audit import Audit, Unreadable, check, entry
 from .clusterings import check_decomposition
+from .derandomized import check_derandomized
+from .equality import same_value
 
 _REACH = {"slocal": 1, "derandomize": 2}  # how many ball radii a node reads as it decides
 
 
+@check.register(LocalRun)
 def check_local_run(result: LocalRun, audit: Audit) -> None:
     rule = audit.extras.rule
     call = None if rule is None else checked_function("rule", rule)
@@ -35,20 +37,13 @@ def check_local_run(result: LocalRun, audit: Audit) -> None:
     if not isinstance(result.outputs, np.ndarray) or result.outputs.shape != (audit.graph.n,):
         audit.abort("form", "outputs must be an array with a value for each node")
     if task == "derandomize":
-        failures = audit.stated("stats['failures']", entry(result.stats, "failures"))
-        expected = entry(result.stats, "expected_failures")
-        if not isinstance(expected, float) or not 0 <= expected < math.inf:
-            audit.abort("form", "stats['expected_failures'] must be a non-negative float")
-        audit.limit("failures", failures, allowed_failures(expected))
-    if call is None:
-        name = "rule" if task == "slocal" else "flag"
-        audit.notes.append(f"the outputs were not checked: in Python, give the {name} as rule=")
-        return
-    balls = Balls(audit.graph, radius, audit.extras.inputs)
-    if task == "slocal":
-        _replay(audit, result, order, balls, call)
+        check_derandomized(audit, result, radius)
+    elif audit.extras.choices is not None or audit.extras.expectation is not None:
+        raise InputError("choices and expectation are for a result of derandomize, not of slocal")
+    elif call is None:
+        audit.notes.append("the outputs were not checked: in Python, give the rule as rule=")
     else:
-        _count_failures(audit, result, balls, call)
+        _replay(audit, result, order, Balls(audit.graph, radius, audit.extras.inputs), call)
 
 
 def _run(params: Mapping[str, Any]) -> tuple[str, int]:
@@ -80,27 +75,6 @@ def _replay(
     for done, v in enumerate(order[np.lexsort((-cluster, result.color[order]))].tolist()):
         audit.progress("applying the rule", done, len(order))
         label = balls.labels[v]
-        if not _equal(rule(balls.around(label, earlier)[0]), stated[v]):
+        if not same_value(rule(balls.around(label, earlier)[0]), stated[v]):
             audit.fail("outputs", "the rule gives node {} another output than the result has", v)
         earlier[label] = stated[v]
-
-
-def _equal(one: Any, other: Any) -> bool:
-    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
-        return bool(np.array_equal(one, other))
-    try:
-        return bool(one == other or (one != one and other != other))
-    except ValueError as error:  # arrays inside a list, say
-        raise InputError(f"the rule's outputs cannot be compared: {error}") from None
-
-
-def _count_failures(
-    audit: Audit, result: LocalRun, balls: Balls, flag: Callable[[Ball], Any]
-) -> None:
-    outputs, failed = dict(zip(balls.labels, result.outputs.tolist(), strict=True)), []
-    for v, label in enumerate(balls.labels):
-        audit.progress("raising flags", v, len(outputs))
-        if flag(balls.around(label, outputs)[0]):
-            failed.append(v)
-    audit.claim("failures", audit.measured["failures"], len(failed), *failed[:1])
-    audit.measured["failures"] = len(failed)

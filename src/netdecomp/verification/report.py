@@ -22,6 +22,14 @@ class Violation:
         What is wrong, as a sentence.
     nodes
         The labels of the nodes that show it; empty where the fault lies with no node.
+
+    Examples
+    --------
+    >>> import dataclasses, netdecomp as nd
+    >>> c = nd.coloring([("ash", "elm")])
+    >>> wrong = dataclasses.replace(c, color=c.color * 0)
+    >>> print(*nd.verify([("ash", "elm")], wrong).violations)
+    conflict: nodes 'ash' and 'elm' are adjacent, but both have colour 0
     """
 
     kind: str
@@ -43,7 +51,8 @@ class Report:
     counts
         How many violations of each kind were found in all.
     measured
-        What the verifier measured for itself, such as ``"radius"``.
+        What the verifier measured for itself, such as ``"radius"``. Counts are ints, and
+        lengths and weights are floats.
     bounds
         What the run promised, under the same names; None where it promised nothing.
         All are upper bounds but that on ``"survivors"``.
@@ -51,12 +60,24 @@ class Report:
         What was not checked, and why.
     diameters
         The exact weak diameter of each cluster, where that was asked for.
+
+    See Also
+    --------
+    verify : Returns a report.
+
+    Examples
+    --------
+    >>> import netdecomp as nd
+    >>> G = nd.generators.star(5)
+    >>> nd.verify(G, nd.coloring(G))
+    colours  2 (at most 5)
+    verdict  ok
     """
 
     violations: tuple[Violation, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
-    measured: Mapping[str, int] = field(default_factory=dict)
-    bounds: Mapping[str, int | None] = field(default_factory=dict)
+    measured: Mapping[str, Any] = field(default_factory=dict)
+    bounds: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     diameters: Int32s | None = None
 
@@ -87,7 +108,7 @@ class Report:
         for name, value in self.measured.items():
             yield (
                 name.replace("_", " ").replace("color", "colour"),
-                f"{value:,}{self._bound_text(name)}",
+                f"{_number(value)}{self._bound_text(name)}",
             )
         for note in self.notes:
             yield "note", note
@@ -103,12 +124,16 @@ class Report:
             return ""
         if (bound := self.bounds[name]) is None:
             return " (no bound applies)"
-        return f" (at {'least' if name == 'survivors' else 'most'} {bound:,})"
+        return f" (at {'least' if name == 'survivors' else 'most'} {_number(bound)})"
 
     def __repr__(self) -> str:
         rows = list(self.lines())
         width = max(len(heading) for heading, _ in rows)
         return "\n".join(f"{heading:<{width}}  {text}" for heading, text in rows)
+
+
+def _number(value: float) -> str:
+    return f"{value:,.10g}" if isinstance(value, float) else f"{value:,}"
 
 
 def _plain(label: Any) -> Any:

@@ -78,7 +78,7 @@ def _voronoi(
     indices: Int32s,
     cluster: Int32s,
     starts: Int64s,
-    nodes: Int32s,
+    nodes: Int64s,
     origin: Int32s,
     distance: Int32s,
     queue: Int32s,

@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.checks import choice, integer
+from .._runtime.checks import integer
 from .._runtime.types import Array
-from ..methods import SPANNER_METHODS
+from ..methods import SPANNER_METHODS, lookup
 from ..result import Spanner
 from ..theory.bounds import spanner_growth, spanner_layers
-from .audit import Audit, Unreadable, frozen
+from .audit import Audit, Unreadable, check, frozen
 from .clusterings import check_radius, cluster_colors
+from .params import stated_engine
 from .trees import Forest, check_trees
 
 _NO_DETOUR = 2**40
 
 
+@check.register(Spanner)
 def check_spanner(result: Spanner, audit: Audit) -> None:
     n = audit.graph.n
     layers = audit.params(result.params, lambda params: _layers(params, n))
@@ -31,6 +33,15 @@ def check_spanner(result: Spanner, audit: Audit) -> None:
     one_color = cluster_colors(audit, frozen(np.zeros(n)), cluster)
     forest = check_trees(audit, result.trees, cluster, len(one_color))
     check_radius(audit, forest, slice(n), one_color, result.radius, lambda _: layers - 1)
+    audit.fail_each(
+        "radius",
+        forest.depth > audit.measured["radius"] + 1,
+        lambda i: (
+            f"the tree of cluster {forest.cluster[i]} reaches node {{}} at depth"
+            f" {forest.depth[i]}, more than one beyond the radius",
+            forest.node[i],
+        ),
+    )
     node, parent = result.trees.node, result.trees.parent
     audit.fail_each(
         "stretch",
@@ -53,7 +64,7 @@ def check_spanner(result: Spanner, audit: Audit) -> None:
 
 
 def _layers(params: Mapping[str, Any], n: int) -> int:
-    choice("method", params.get("method"), SPANNER_METHODS)
+    stated_engine(lookup("decompose", params.get("method"), SPANNER_METHODS), params)
     stretch = params.get("stretch")
     return spanner_layers(n, None if stretch is None else integer("stretch", stretch, least=1))
 
@@ -69,7 +80,10 @@ def _checked_edges(audit: Audit, pairs: object, edges: Array) -> Array:
         _find(_edge_keys(*edges.T), keys) < 0,
         lambda i: ("the spanner joins {} and {}, but the graph does not", u[i], v[i]),
     )
-    return np.sort(keys)
+    keys.sort()
+    text = "the spanner lists the edge from {} to {} twice"
+    audit.fail_each("edges", keys[1:] == keys[:-1], lambda i: (text, *divmod(keys[i], 2**32)))
+    return keys
 
 
 def _detours(forest: Forest, relays: Array, u: Array, v: Array) -> Array:

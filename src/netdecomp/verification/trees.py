@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._runtime.jit import lean_kernel, subkernel
-from .._runtime.types import Array, Int32s, Int64s, int64
+from .._runtime.types import Array, Bools, Int32s, Int64s, int64
 from .audit import Audit, Unreadable, frozen
 
 _ROOT, _NO_EDGE, _NO_ROW = -1, -2, -3
@@ -20,6 +20,8 @@ class Forest:
     cluster: Int32s
     node: Int32s
     depth: Int32s
+    up: Int64s
+    """The row of each row's parent; -1 at a root. Rows can outnumber int32, unlike nodes."""
     members: int
     """How many rows are members'."""
     source: Array | slice
@@ -45,8 +47,8 @@ def check_trees(audit: Audit, trees: object, own: Int32s, clusters: int) -> Fore
         cluster, node, parent = (frozen(column[source]) for column in (cluster, node, parent))
         _check_rows(audit, own, cluster, node)
 
-    relay_start = np.zeros(n + 1, dtype=np.int32)
-    up, depth = np.empty(rows, dtype=np.int32), np.full(rows, -1, dtype=np.int32)
+    relay_start = np.zeros(n + 1, dtype=np.int64)
+    up, depth = np.empty(rows, dtype=np.int64), np.full(rows, -1, dtype=np.int32)
     _index_relays(node, count, relay_start)
     graph = audit.graph
     arrays = (graph.indptr, graph.indices, own, row_of, relay_start, cluster, node, parent, up)
@@ -67,7 +69,24 @@ def check_trees(audit: Audit, trees: object, own: Int32s, clusters: int) -> Fore
         audit.fail("tree", text, node[on_cycle])
     if on_cycle >= 0 or not sound:
         raise Unreadable
-    return Forest(cluster, node, depth, count, source)
+    return Forest(cluster, node, depth, up, count, source)
+
+
+def check_pruned(audit: Audit, forest: Forest, is_member: Bools | None = None) -> None:
+    """Every branch ends in a member, so no relay lies deeper than the radius.
+
+    `is_member` is by row, where more than the first ``forest.members`` rows are members'.
+    """
+    first = forest.members
+    needed = np.zeros(len(forest.up) - first, np.bool_)
+    if not len(needed):
+        return
+    needed[forest.up[forest.up >= first] - first] = True
+    if is_member is not None:
+        needed |= is_member[first:]
+    cluster, node = forest.cluster[first:], forest.node[first:]
+    text = "the tree of cluster %d has a branch that ends at node {}, which is no member"
+    audit.fail_each("tree", ~needed, lambda i: (text % cluster[i], node[i]))
 
 
 def _in_standard_order(own: Int32s, members: Int32s, cluster: Int32s, node: Int32s) -> bool:
@@ -113,7 +132,7 @@ def _check_roots(audit: Audit, cluster: Int32s, node: Int32s, roots: Array, clus
 
 
 @lean_kernel
-def _index_relays(node: Int32s, first: int, relay_start: Int32s) -> None:
+def _index_relays(node: Int32s, first: int, relay_start: Int64s) -> None:
     """The relay rows of node v are relay_start[v]:relay_start[v + 1]."""
     for row in range(first, len(node)):
         relay_start[node[row] + 1] += 1
@@ -144,11 +163,11 @@ def _link(
     indices: Int32s,
     own: Int32s,
     row_of: Int32s,
-    relay_start: Int32s,
+    relay_start: Int64s,
     cluster: Int32s,
     node: Int32s,
     parent: Int32s,
-    up: Int32s,
+    up: Int64s,
     start: int,
     stop: int,
 ) -> None:
@@ -162,13 +181,13 @@ def _link(
         elif own[p] == cluster[row]:
             up[row] = row_of[p]
         else:
-            low, high = int64(relay_start[p]), int64(relay_start[p + 1])
+            low, high = relay_start[p], relay_start[p + 1]
             found = _position(cluster, low, high, cluster[row])
             up[row] = _NO_ROW if found < 0 else found
 
 
 @lean_kernel
-def _depths(up: Int32s, depth: Int32s, start: int, stop: int) -> int:
+def _depths(up: Int64s, depth: Int32s, start: int, stop: int) -> int:
     """Fill in the depths of these rows and their ancestors. Returns a row on a cycle, or -1.
 
     Threads may meet on a path, but then they write the same values.

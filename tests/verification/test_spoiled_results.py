@@ -1,0 +1,94 @@
+"""Every field of every kind of result is spoiled, and `verify` must judge as brute force does."""
+
+import json
+import random
+import zlib
+from collections import Counter
+from dataclasses import fields, replace
+from functools import partial
+
+import networkx as nx
+import pytest
+from definitions import DEFINITIONS, is_right
+from spoiling import spoiled
+
+import netdecomp as nd
+from netdecomp.result import Result
+
+
+def counts_outputs(ball):
+    return zlib.crc32(repr((ball.center, sorted(ball.outputs.items()))).encode()) % 5
+
+
+def all_alike(ball):
+    return len(set(ball.outputs.values())) == 1
+
+
+def given(graph):
+    d = nd.decompose(graph, patience=2)
+    return replace(d, params={"method": "given", "engine": "array", "power": 1})
+
+
+def derandomized(graph):
+    run = nd.derandomize(graph, all_alike, 1, allow_failures=True, patience=2)
+    return replace(run, params={**run.params, "choices": 2, "estimator": False})
+
+
+MAKERS = {
+    "ggr": partial(nd.decompose, patience=2),
+    "capped": partial(nd.decompose, method="rg", max_radius=2),
+    "power": partial(nd.decompose, patience=2, power=2),
+    "strong": partial(nd.decompose, method="strong"),
+    "linial-saks": partial(nd.decompose, method="linial-saks"),
+    "elkin-neiman": partial(nd.decompose, method="elkin-neiman"),
+    "given": given,
+    "carving": lambda graph: nd.carve(graph, living=list(graph)[2:], patience=2),
+    "set": nd.maximal_independent_set,
+    "coloring": nd.coloring,
+    "coloring-power": partial(nd.coloring, power=2),
+    "lists": lambda graph: nd.coloring(graph, lists=[range(v, v + 6) for v in sorted(graph)]),
+    "cover": partial(nd.neighborhood_cover, radius=1, patience=2),
+    "spanner": partial(nd.spanner, stretch=5),
+    "slocal": partial(nd.slocal, rule=counts_outputs, radius=1, patience=2),
+    "derandomize": derandomized,
+}
+RULES = {"slocal": {"rule": counts_outputs}, "derandomize": {"rule": all_alike}}
+
+
+def ladder_with_gaps(rng):
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 6))
+    graph.remove_edges_from(rng.sample(list(graph.edges), 3))
+    graph = nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(18), 18))))
+    return graph
+
+
+def is_skipped(result, original):
+    """Changes that leave the caller's rule or choices in charge of another kind of run."""
+    if not isinstance(original, nd.LocalRun) or not isinstance(result.params, dict):
+        return False
+    keys = ("choices", "estimator", "ball_radius") if "choices" in original.params else ()
+    return any(result.params.get(key) is not original.params[key] for key in keys)
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_the_verdict_is_that_of_the_definitions(kind):
+    rng = random.Random(kind)
+    graph = ladder_with_gaps(rng)
+    G, result, given = nd.as_graph(graph), MAKERS[kind](graph), RULES.get(kind, {})
+    assert nd.verify(G, result, **given) and is_right(graph, result, **given)
+    caught, passed = Counter(), 0
+    for name, other in spoiled(graph, result, rng):
+        report = nd.verify(G, other, diameters=name == "trees", threads=1, **given)
+        assert json.dumps(report.to_dict()) and str(report)
+        if not is_skipped(other, result):
+            assert report.ok == is_right(graph, other, **given), (getattr(other, name), report)
+        caught[name] += not report.ok
+        passed += report.ok
+    assert passed and all(caught[field.name] for field in fields(result))
+
+
+def test_every_kind_of_result_is_spoiled():
+    exported = [getattr(nd, name) for name in nd.__all__ if name[0].isupper()]
+    kinds = {kind.__name__ for kind in exported if issubclass(kind, Result)}
+    made = {type(make(nx.path_graph(4))).__name__ for make in MAKERS.values()}
+    assert kinds == made == set(DEFINITIONS)
