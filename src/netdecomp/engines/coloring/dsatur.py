@@ -1,0 +1,152 @@
+"""Brélaz's DSatur, in linear time.
+
+A node's saturation is the number of distinct colours among its neighbours. The most saturated
+node takes its least free colour next. Ties go to the node that had the most uncoloured neighbours
+when it reached that saturation, with large counts rounded.
+
+The queue has one stack for each saturation and rounded count. A node is pushed again whenever its
+saturation grows, and its older entries are skipped when they come up.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.jit import lean_kernel
+from ..._runtime.primitives import bit_count, lowest_bit, prefetch
+from ..._runtime.progress import ProgressCallback
+from ..._runtime.types import Bools, Int32s, Int64s, int64, uint32, uint64
+
+ARCS_PER_CALL = 1 << 22
+"""Bounds a kernel call, and so the wait for Ctrl-C."""
+
+_LOW = 32  # so many colours have a bit in a node's word
+_LOW_BITS = (1 << _LOW) - 1
+_RANKS = 63
+_COLORED = -1
+
+
+class _State(NamedTuple):
+    word: Int64s
+    """By node: its uncoloured neighbours × 2³², plus a bit for each low colour next to it.
+    Negative, with all those bits set, once the node has a colour."""
+    high: Bools
+    """``high[indptr[v] + c]``: colour c, which is not low but below v's degree, is next to v."""
+    high_count: Int32s
+    """By node, its saturation by colours that are not low."""
+    rank: Int32s
+    """For a number of uncoloured neighbours, its stack: 0 is the first to be served."""
+    occupied: Int64s
+    """By saturation, a bit for each stack that has entries."""
+    top: Int64s
+    """By stack, its newest entry, or 0."""
+    entries: Int64s
+    """Each is the entry below it × 2³², plus a node. Those that were popped form a free list."""
+    saved: Int64s
+    """The kernel's variables between calls."""
+
+
+def dsatur(indptr: Int64s, indices: Int32s, progress: ProgressCallback) -> tuple[Int32s, int]:
+    """The colours, and a lower bound on their number in any colouring."""
+    n = len(indptr) - 1
+    color = np.empty(n, np.int32)
+    if n == 0:
+        return color, 0
+    word = np.diff(indptr)
+    first = int(word.argmax())
+    counts = np.arange(word[first] + 1)
+    word <<= _LOW
+    # Exact up to 24, then four steps to each doubling. Squaring twice keeps it free of rounding.
+    steps = np.frexp(np.square(np.square(counts / 24)))[1] + 23
+    rank = _RANKS - 1 - np.minimum(np.where(counts < 24, counts, steps), _RANKS - 1)
+    state = _State(
+        word,
+        np.zeros(len(indices), np.bool_),
+        np.zeros(n, np.int32),
+        rank.astype(np.int32),
+        np.zeros(len(counts), np.int64),
+        np.zeros(len(counts) * _RANKS, np.int64),
+        np.empty(len(indices) // 2 + 1, np.int64),
+        np.array([0, 0, 0, 1, 0, 0], np.int64),
+    )
+    done = 0
+    while done < n:
+        progress("colouring", done, n)
+        done = _color_next(indptr, indices, color, state, first, done, ARCS_PER_CALL)
+    progress("colouring", n, n)
+    # DSatur is exact on bipartite graphs, and the nodes that it colours first form a clique.
+    return color, max(int(state.saved[4]), min(int(state.saved[5]), 3))
+
+
+@lean_kernel
+def _color_next(
+    indptr: Int64s, indices: Int32s, color: Int32s, state: _State, first: int, done: int, arcs: int
+) -> int:
+    """Colour nodes until about `arcs` arcs are read. Returns how many have a colour by then."""
+    word, high, high_count, rank, occupied, top, entries, saved = state
+    level, unreached, free, fresh = saved[0], saved[1], saved[2], saved[3]
+    clique, used = saved[4], saved[5]
+    while done < len(color) and arcs > 0:
+        while level > 0 and occupied[level] == 0:
+            level -= 1
+        if level > 0:
+            place = lowest_bit(occupied[level])
+            stack = uint64(level * _RANKS + place)
+            entry = top[stack]
+            v = entries[uint64(entry)] & _LOW_BITS
+            top[stack] = entries[uint64(entry)] >> _LOW
+            occupied[level] ^= int64(top[stack] == 0) << place
+            entries[uint64(entry)] = free
+            free = entry
+        elif done == 0:
+            v = first
+        else:  # a new component
+            v = unreached
+            unreached += 1
+        if word[uint64(v)] < 0:
+            continue
+        start, stop = indptr[uint64(v)], indptr[uint64(v + 1)]
+        c = lowest_bit(~word[uint64(v)] | 1 << _LOW)
+        while _LOW <= c < stop - start and high[start + c]:
+            c += 1
+        color[uint64(v)] = c
+        word[uint64(v)] = _COLORED
+        clique += c == done
+        used = max(used, c + 1)
+        done += 1
+        arcs -= 1 + stop - start
+        for arc in range(start, stop):
+            prefetch(word, indices[uint64(arc)])
+        for arc in range(start, stop):
+            u = uint32(indices[uint64(arc)])
+            old = word[u]
+            new = word[u] = (old - (1 << _LOW)) | (1 << c if c < _LOW else 0)
+            if c < _LOW:
+                if old >> c & 1:
+                    continue
+            elif old < 0:
+                continue
+            else:
+                # A colour beyond u's degree has no flag, and counts as new each time.
+                if c < indptr[u + 1] - indptr[u]:
+                    if high[indptr[u] + c]:
+                        continue
+                    high[indptr[u] + c] = True
+                high_count[u] += 1
+            prefetch(indices, indptr[u])
+            saturation = bit_count(new & _LOW_BITS) + (high_count[u] if used > _LOW else 0)
+            place = rank[uint64(new >> _LOW)]
+            stack = uint64(saturation * _RANKS + place)
+            if free:
+                entry, free = free, entries[uint64(free)]
+            else:
+                entry, fresh = fresh, fresh + 1
+            entries[uint64(entry)] = top[stack] << _LOW | int64(u)
+            top[stack] = entry
+            occupied[uint64(saturation)] |= 1 << place
+            level = max(level, saturation)
+    saved[0], saved[1], saved[2], saved[3] = level, unreached, free, fresh
+    saved[4], saved[5] = clique, used
+    return done
