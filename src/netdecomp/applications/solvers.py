@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from .. import engines
 from .._runtime.progress import Progress, reporting
+from .._runtime.types import Array
 from ..decomposition import decompose
 from ..engines.greedy.color_lists import Lists, check_list_sizes, check_lists
 from ..engines.greedy.sweeps import power_degrees
 from ..engines.request import Solution, SolverRequest
 from ..errors import InputError
+from ..graph import Graph
 from ..methods import Engine, Method, SolverMethod, lookup
 from ..result import Coloring, Decomposition, IndependentSet
 from ..theory.schedule import Patience
@@ -23,47 +26,53 @@ def maximal_independent_set(
     G: Any,
     method: SolverMethod = "greedy",
     *,
+    node_weights: Any = None,
     decomposition: Decomposition | None = None,
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
     engine: Engine | None = None,
     seed: int | None = None,
-    constants: Mapping[str, int] | None = None,
-    bandwidth: int | None = None,
+    constants: Mapping[str, int] | str | None = None,
+    bandwidth: float | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> IndependentSet:
-    """Find nodes of which no two are adjacent, and to which no other can be added.
+    """Find a maximal independent set: no two of its nodes are adjacent, and none can be added.
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    method
-        ``"greedy"`` is compiled and threaded. It equals the sequential greedy algorithm in
-        (colour, cluster, node index) order. The other two are Corollaries 1.2 and 1.5 of [1],
-        run as messages in the CONGEST simulator: ``"derandomized"`` is deterministic and takes
-        O(log⁵ n) rounds, and ``"shattering"`` takes O(log Δ · log log n + log⁶ log n) with high
-        probability. Every method always returns a valid set.
-    decomposition
+    G : Graph or graph-like
+        Anything that `as_graph` takes.
+    method : {"greedy", "degree", "derandomized", "shattering"}
+        ``"greedy"`` is the scheme of [1]_, compiled and threaded. It decomposes the graph, and
+        equals the sequential greedy algorithm in (colour, cluster, node index) order.
+        ``"degree"`` finds larger sets in less time, with no decomposition. It takes nodes of least
+        remaining degree first, then swaps nodes in and out. The other two are Corollaries 1.2 and
+        1.5 of [1]_, run as messages in the CONGEST simulator.
+    node_weights : array_like, mapping or path, optional
+        For ``"degree"``: look for a heavy set, not a large one. Finite, non-negative numbers by
+        node index, by label, or in a table. ``stats["weight"]`` is then the set's total.
+    decomposition : Decomposition, optional
         For ``"greedy"``: a decomposition of `G` to use in place of a new one.
-    patience, max_radius, ids
-        As in `decompose`, for the decomposition that the method computes.
-    engine
-        By default the method's own: ``"array"`` for ``"greedy"``, and otherwise ``"congest"``.
-        ``"greedy"`` also runs on ``"mpi"``, with the same result.
-    seed
-        For ``"shattering"``; 0 by default. The other methods use no randomness.
-    constants
+    patience, max_radius, ids : optional
+        As in `decompose`, for the decomposition that the method computes. Not for ``"degree"``.
+    engine : {"array", "congest", "mpi"}, optional
+        By default the method's own: ``"array"`` for ``"greedy"`` and ``"degree"``, and otherwise
+        ``"congest"``. ``"greedy"`` also runs on ``"mpi"``, with the same result.
+    seed : int, optional
+        For ``"shattering"``; 0 by default. It has no effect on the other methods.
+    constants : mapping or str, optional
         For ``"shattering"``: values for any of ``iterations``, ``restart_iterations``,
         ``sparsity``, ``name_draws``, ``component_size``, ``instances`` and
-        ``instance_iterations``. The result's ``params`` show those that were used.
-    bandwidth
+        ``instance_iterations``. The result's ``params`` show those that were used. The preset
+        ``"every-stage"`` shortens the first stages, so that a graph of some hundred nodes
+        reaches all the later ones.
+    bandwidth : int or congest.LOCAL, optional
         Bits per edge and round, for the simulated methods.
-    threads
+    threads : int, optional
         All cores by default. The result does not depend on it.
-    progress
+    progress : bool or callable, optional
         True for a display on standard error, or a function ``(stage, done, total)``.
 
     Returns
@@ -71,20 +80,42 @@ def maximal_independent_set(
     IndependentSet
         With ``in_set`` by node index, ``nodes`` as labels, and ``stats``.
 
+    Raises
+    ------
+    InputError
+        If an argument is not valid or the method cannot use it, or if `decomposition` is not a
+        valid decomposition of `G`.
+
+    See Also
+    --------
+    coloring, decompose, verify
+
+    Notes
+    -----
+    Every method always returns a valid set, of at least n / (Δ + 1) nodes, where Δ is the greatest
+    degree. ``"derandomized"`` is deterministic and takes O(log⁵ n) rounds. ``"shattering"`` takes
+    O(log Δ · log log n + log⁶ log n) rounds with high probability. ``"degree"`` takes
+    O(m + n log Δ) time. Without weights, its set is a largest one on a forest. It is a heuristic,
+    so a later release may return a better set.
+
     References
     ----------
-    [1] M. Ghaffari, C. Grunau, V. Rozhoň, Improved Deterministic Network Decomposition, SODA 2021.
+    .. [1] M. Ghaffari, C. Grunau, V. Rozhoň, Improved Deterministic Network Decomposition,
+       SODA 2021.
 
     Examples
     --------
     >>> import netdecomp as nd
     >>> path = nd.generators.path(5)
-    >>> nd.maximal_independent_set(path).in_set.tolist()
-    [True, False, True, False, True]
+    >>> nd.maximal_independent_set(path).nodes
+    [0, 2, 4]
+    >>> nd.maximal_independent_set(path, "degree", node_weights=[1, 5, 1, 5, 1]).nodes
+    [1, 3]
     >>> nd.verify(path, nd.maximal_independent_set(path, "derandomized")).ok
     True
     """
     row = lookup("solve", method)
+    row.refuse_unused(node_weights=node_weights)
     request, params = _checked(
         row,
         G,
@@ -93,6 +124,8 @@ def maximal_independent_set(
         {"decomposition": decomposition, "ids": ids, "constants": constants},
         {"patience": patience, "max_radius": max_radius, "seed": seed, "bandwidth": bandwidth},
     )
+    if node_weights is not None:
+        request = replace(request, node_weights=_checked_weights(request.graph, node_weights))
     with reporting(progress) as report:
         solution = _solve(row, params["engine"], replace(request, progress=report))
     return IndependentSet(
@@ -110,43 +143,49 @@ def coloring(
     lists: Lists | None = None,
     *,
     power: int = 1,
+    balance: bool = False,
     decomposition: Decomposition | None = None,
     patience: Patience | None = None,
     max_radius: int | None = None,
     ids: Iterable[int] | Mapping[Any, int] | None = None,
     engine: Engine | None = None,
     seed: int | None = None,
-    constants: Mapping[str, int] | None = None,
-    bandwidth: int | None = None,
+    constants: Mapping[str, int] | str | None = None,
+    bandwidth: float | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Coloring:
-    """Colour the nodes from 0..Δ, or from their own lists, so that neighbours differ.
+    """Give each node a colour, so that adjacent nodes differ.
+
+    The colours are among 0..Δ, where Δ is the greatest degree, or come from each node's own list.
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    method
-        ``"greedy"`` is compiled and threaded: in (colour, cluster, node index) order, each node
-        takes its least free colour. The other two are Corollaries 1.3 and 1.6 of [1], run as
-        messages in the CONGEST simulator: ``"derandomized"`` is deterministic and takes O(log⁶ n)
-        rounds, and ``"shattering"`` takes O(log Δ + log⁶ log n) with high probability. Every
-        method always returns a valid colouring.
-    lists
+    G : Graph or graph-like
+        Anything that `as_graph` takes.
+    method : {"greedy", "degree", "derandomized", "shattering"}
+        ``"greedy"`` is the scheme of [1]_, compiled and threaded. It decomposes the graph, and
+        each node takes its least free colour in (colour, cluster, node index) order. ``"degree"``
+        needs fewer colours, and no decomposition. It is DSatur [2]_, followed by a local search
+        that tries to empty the last class. The other two are Corollaries 1.3 and 1.6 of [1]_, run
+        as messages in the CONGEST simulator.
+    lists : mapping or sequence, optional
         The colours that each node may take, as non-negative integers: a mapping from labels, or
         a sequence by node index. A node needs one more than it has neighbours.
-    power
-        For ``"greedy"``: nodes within this distance differ, and count as neighbours for `lists`
-        and Δ. The power graph is not built.
-    decomposition
+    power : int, default 1
+        For ``"greedy"`` and ``"degree"``: nodes within this distance differ. They count as
+        neighbours for `lists` and Δ.
+    balance : bool, default False
+        Afterwards, recolour nodes to make the classes more equal in size. This adds no colour,
+        and keeps to `lists` and `power`. It is not simulated, so ``stats`` do not count it.
+    decomposition : Decomposition, optional
         For ``"greedy"``: a decomposition of `G`, of at least this `power`, to use in place of a
         new one.
-    constants
+    constants : mapping or str, optional
         For ``"shattering"``: values for any of ``iterations``, ``low_degree``,
-        ``restart_iterations``, ``component_size``, ``instances`` and ``instance_iterations``.
-        The result's ``params`` show those that were used.
-    patience, max_radius, ids, engine, seed, bandwidth, threads, progress
+        ``restart_iterations``, ``component_size``, ``instances`` and ``instance_iterations``; or
+        the preset ``"every-stage"``. The result's ``params`` show those that were used.
+    patience, max_radius, ids, engine, seed, bandwidth, threads, progress : optional
         As in `maximal_independent_set`.
 
     Returns
@@ -154,9 +193,29 @@ def coloring(
     Coloring
         With ``color`` by node index, ``num_colors`` and ``stats``.
 
+    Raises
+    ------
+    InputError
+        If an argument is not valid or the method cannot use it, if a list is too short, or if
+        `decomposition` is not a valid decomposition of `G`.
+
+    See Also
+    --------
+    maximal_independent_set, decompose, verify
+
+    Notes
+    -----
+    Every method always returns a valid colouring. Without `lists` and `balance`, a node of degree
+    d has a colour from 0..d. ``"derandomized"`` is deterministic and takes O(log⁶ n) rounds.
+    ``"shattering"`` takes O(log Δ + log⁶ log n) rounds with high probability. Without `lists`,
+    ``"degree"`` needs at most two colours on a bipartite graph. It and `balance` are heuristics,
+    so a later release may return a better colouring.
+
     References
     ----------
-    [1] M. Ghaffari, C. Grunau, V. Rozhoň, Improved Deterministic Network Decomposition, SODA 2021.
+    .. [1] M. Ghaffari, C. Grunau, V. Rozhoň, Improved Deterministic Network Decomposition,
+       SODA 2021.
+    .. [2] D. Brélaz, New Methods to Color the Vertices of a Graph, CACM 22(4), 1979.
 
     Examples
     --------
@@ -166,7 +225,12 @@ def coloring(
     (2, 3)
     >>> nd.coloring(path, lists={0: [10, 20], 1: [10, 20, 30], 2: [20, 30]}).color.tolist()
     [10, 20, 30]
+    >>> ring = nd.coloring(nd.generators.cycle(9), "degree", balance=True)
+    >>> [len(nodes) for nodes in ring.to_sets()]
+    [3, 3, 3]
     """
+    if not isinstance(balance, bool | np.bool_):
+        raise InputError(f"balance must be True or False, not {balance!r}")
     row = lookup("solve", method)
     request, params = _checked(
         row,
@@ -185,7 +249,10 @@ def coloring(
             check_list_sizes(graph, allowed[0], power_degrees(graph, reach, report), power)
         request = replace(request, problem="color", lists=allowed, power=reach, progress=report)
         solution = _solve(row, params["engine"], request)
-    color = solution.answer
+        color = solution.answer
+        if balance:
+            color = engines.degree.balanced(request, color)
+            params["balance"] = True
     return Coloring(
         labels=graph.labels,
         fingerprint=graph.fingerprint,
@@ -228,6 +295,16 @@ def _checked(
     if given is None and "patience" in row.options:
         params |= {"patience": options.patience, "max_radius": options.max_radius}
     return request, params
+
+
+def _checked_weights(graph: Graph, value: Any) -> Array:
+    from ..io.node_tables import node_weights
+
+    weights = node_weights(graph, value)
+    with np.errstate(over="ignore"):
+        if not np.isfinite(weights.sum()):
+            raise InputError("the sum of node_weights is too large for a float; scale them down")
+    return weights
 
 
 def _solve(row: Method, engine: Engine, request: SolverRequest) -> Solution:

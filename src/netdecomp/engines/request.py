@@ -29,8 +29,8 @@ class Request:
     power: int = 1
     seed: int | None = None
     threads: int = 1
-    bandwidth: int | None = None
-    """Bits per edge and round in the CONGEST engine; None for its default."""
+    bandwidth: float | None = None
+    """Bits per edge and round in the CONGEST engine; None for its default, infinite for LOCAL."""
     progress: ProgressCallback = silent
 
     @classmethod
@@ -76,7 +76,9 @@ class SolverRequest(Request):
     problem: Literal["mis", "color"] = "mis"
     lists: tuple[Int64s, Int64s] | None = None
     """The colours that each node may take, in CSR form."""
-    constants: Mapping[str, int] | None = None
+    node_weights: Array | None = None
+    """For an independent set: float64 by node index, finite and not negative."""
+    constants: Mapping[str, int] | str | None = None
     decomposition: Decomposition | None = None
     """For a method that takes one: the caller's, or one that the front door computed."""
     trusted: bool = True

@@ -15,10 +15,29 @@ from .groups import label_sets
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Coloring(Result):
-    """A proper colouring of the nodes.
+    """A colour for each node, such that adjacent nodes differ.
 
-    In a list colouring, node index v was allowed
-    ``list_colors[list_indptr[v]:list_indptr[v + 1]]``.
+    Attributes
+    ----------
+    color : ndarray of int
+        By node index.
+    list_indptr, list_colors : ndarray of int or None
+        In a list colouring, node index v was allowed
+        ``list_colors[list_indptr[v]:list_indptr[v + 1]]``. Otherwise both are None.
+    labels, fingerprint, params, stats
+        As in `Result`.
+
+    See Also
+    --------
+    coloring : Computes one.
+    verify : Checks one against its graph.
+
+    Examples
+    --------
+    >>> import netdecomp as nd
+    >>> result = nd.coloring([("a", "b")])
+    >>> result.color_of("b"), result.to_sets()
+    (1, [{'a'}, {'b'}])
     """
 
     color: Array

@@ -14,7 +14,27 @@ from .base import Result, check_array
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class IndependentSet(Result):
-    """A maximal independent set: `in_set` by node index, `nodes` by label."""
+    """Nodes of which no two are adjacent, and to which no other node can be added.
+
+    Attributes
+    ----------
+    in_set : ndarray of bool
+        By node index. `nodes` gives the same set by label.
+    labels, fingerprint, params, stats
+        As in `Result`.
+
+    See Also
+    --------
+    maximal_independent_set : Computes one.
+    verify : Checks one against its graph.
+
+    Examples
+    --------
+    >>> import netdecomp as nd
+    >>> result = nd.maximal_independent_set([("a", "b"), ("b", "c")])
+    >>> result.nodes, "b" in result
+    (['a', 'c'], False)
+    """
 
     in_set: Bools
 

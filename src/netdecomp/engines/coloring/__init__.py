@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from ..._runtime.progress import ProgressCallback, silent
 from ..._runtime.types import Array, Int32s, Int64s
-from .balancing import balance
+from .balancing import Classes, even_out
 from .dsatur import dsatur
 from .recoloring import drop_colors
 
-__all__ = ["balance", "color_evenly", "few_colors"]
+__all__ = ["color_evenly", "few_colors"]
+
+TOLERANCE = 0.005
+"""Classes whose weights differ by this share of the mean are even enough."""
 
 
 def few_colors(indptr: Int64s, indices: Int32s, progress: ProgressCallback = silent) -> Int32s:
@@ -22,9 +25,12 @@ def few_colors(indptr: Int64s, indices: Int32s, progress: ProgressCallback = sil
 
 
 def color_evenly(indptr: Int64s, indices: Int32s, weight: Array) -> Int32s:
-    """`few_colors`, with the classes' total `weight` as even as `balance` can make it."""
+    """`few_colors`, with the classes' total `weight` as even as `even_out` can make it."""
     indptr, indices = _read_only(indptr), _read_only(indices)
-    return balance(indptr, indices, few_colors(indptr, indices), weight)
+    classes = Classes.of(few_colors(indptr, indices), weight)
+    if len(classes.load) > 1:
+        even_out(indptr, indices, classes, None, TOLERANCE * classes.load.mean(), silent)
+    return classes.color
 
 
 def _read_only(array: Array) -> Array:

@@ -14,8 +14,8 @@ from ..._runtime.jit import lean_kernel
 from ..._runtime.progress import ProgressCallback
 from ..._runtime.types import Int32s, Int64s, uint32, uint64
 
-LEAST_EFFORT, MOST_EFFORT = 1 << 18, 1 << 24
-"""The search reads about as many arcs as the graph has, but within these limits."""
+LEAST_EFFORT, MOST_EFFORT = 1 << 18, 1 << 22
+"""The search reads an eighth of the graph's arcs, but within these limits."""
 EFFORT_PER_ARC = 400
 """On a tiny graph it stops sooner, after so many reads of each arc."""
 STEPS_PER_NODE = 8
@@ -27,7 +27,7 @@ def drop_colors(
 ) -> Int32s:
     """A colouring with no more colours than `color`. No colouring has fewer than `least`."""
     n, arcs = len(color), len(indices)
-    effort = min(max(arcs // 2, LEAST_EFFORT), MOST_EFFORT, EFFORT_PER_ARC * arcs)
+    effort = min(max(arcs // 8, LEAST_EFFORT), MOST_EFFORT, EFFORT_PER_ARC * arcs)
     count = most = int(color.max(initial=-1)) + 1
     while count > least:
         progress("removing colours", most - count, most - least)

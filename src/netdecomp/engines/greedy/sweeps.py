@@ -85,7 +85,7 @@ def coloring(
 
     def sweep(lane: int, start: int, stop: int) -> int:
         if lane not in scratches:
-            scratches[lane] = _scratch(graph, power)
+            scratches[lane] = new_scratch(graph, power)
         indptr, indices, scratch = graph.indptr, graph.indices, scratches[lane]
         run = order.nodes, start, stop, EDGES_PER_CALL
         if power == 1:
@@ -102,16 +102,17 @@ def power_degrees(graph: Graph, power: int, progress: ProgressCallback) -> Int64
     """For each node, the number of others within distance `power`."""
     degrees = np.diff(graph.indptr)
     if power > 1:
-        scratch, done = _scratch(graph, power), 0
+        scratch, done = new_scratch(graph, power), 0
         while done < graph.n:
-            progress("checking the lists", done, graph.n)
+            progress("counting near nodes", done, graph.n)
             done = kernels.sweep_power_degrees(
                 graph.indptr, graph.indices, power, degrees, scratch, done, EDGES_PER_CALL
             )
     return degrees
 
 
-def _scratch(graph: Graph, power: int) -> Scratch:
+def new_scratch(graph: Graph, power: int) -> Scratch:
+    """Working space for one pass over the nodes."""
     places, nodes = (graph.max_degree + 1, 0) if power == 1 else (graph.n, graph.n)
     return Scratch(*(np.full(size, -1, np.int32) for size in (places, nodes, nodes)))
 
