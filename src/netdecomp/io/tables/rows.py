@@ -187,11 +187,18 @@ class UnclosedQuote(FileError):
     """A row whose end was not found."""
 
 
+def all_rows(text: Text) -> tuple[list[Row], list[str]]:
+    """All rows but comments and blank ones, and the cells of the last comment above them."""
+    sample, hint = first_lines(text)
+    delimiter = hint or find_delimiter(sample)
+    lines = (line for line in islice(text.lines(), bool(hint), None) if not is_comment(line[1]))
+    rows = list(parse(text.name, lines, delimiter))
+    if not text.data.isascii():
+        text.check_names([cell for _, cells in rows for cell in cells])
+    above = [line for at, line in sample if rows and at < rows[0][0]]
+    return rows, split_line(above[-1].lstrip("#% \t"), delimiter) if above else []
+
+
 def read_rows(source: Any, encoding: str | None = None) -> list[Row]:
     """All rows of a table file, without comments and blank rows."""
-    text = open_text(source, encoding)
-    sample, hint = first_lines(text)
-    lines = (line for line in islice(text.lines(), bool(hint), None) if not is_comment(line[1]))
-    rows = list(parse(text.name, lines, hint or find_delimiter(sample)))
-    text.check_names([cell for _, cells in rows for cell in cells])
-    return rows
+    return all_rows(open_text(source, encoding))[0]
