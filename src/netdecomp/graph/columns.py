@@ -1,47 +1,58 @@
-"""Which columns of a table hold the two ends of an edge."""
+"""Which columns of a table hold an edge's two ends, and which its weight.
+
+Each pair of columns that the headings or the values allow is a reading of the table. One is taken
+only if the evidence leaves no other. Otherwise the error names the option that settles it.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
+from . import headings, plausibility
+from .headings import Evidence, Pair, listing, squeezed
+from .plausibility import Column, Table
+from .weights import Weighting, no_weights
 
 Columns: TypeAlias = tuple[str | int, str | int]
 """Two columns, each by its name or by its position counted from 1."""
 
-OPTION = "--columns SOURCE,TARGET (names, or positions from 1)"
+Ends: TypeAlias = tuple[int, int]
+"""Two columns by their positions from 0."""
 
-# In order of preference: a table with "from" and "to" may also cite a "source".
-_PAIRS = [
-    pair.split("/")
-    for pair in """
-    source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination
-    source/dest source/dst origin/destination origin/dest orig/dest origin/target
-    sender/receiver sender/recipient source/sink tail/head parent/child citing/cited caller/callee
-    follower/followee follower/followed ego/alter subject/object quelle/ziel von/nach
-    source/cible origen/destino origem/destino u/v i/j row/col row/column left/right start/end
-    """.split()  # noqa: SIM905
-]
-_SURE = 17  # the later pairs are also what people call nodes
-_FILLER = re.compile(r"node|vertex|index|idx|name|label|id")
-_NUMBERED = re.compile(r"(.*?)[\W_]*([012ab])((?:[\W_]+[a-z]+)?)")
-_NODE_WORDS = re.compile(
-    r"(?:node|vertex|id|user|person|protein|gene|interactor|actor|author|character|name|city"
-    r"|station|end|endpoint|item|entity|member|numeric|account|bus|team|player|airport)+"
-)
-_END_OF_NODE = re.compile(rf"(?:start|end|init|term){_NODE_WORDS.pattern}")
-_DEFAULT = re.compile(r"(?:v|x|c|col|column|field|var|f)?[0-9]{1,3}")
-_HEADINGS = re.compile(
-    rf"(?:{_NODE_WORDS.pattern}|friend|neighbou?r|contact|first|second|column|col|v)[0-9ab]?"
-)
-_ATTRIBUTES = re.compile(
-    r"(?:edge|link)?(?:weights?|wt|value|cost|distance|length|capacity|count|score|rating"
-    r"|type|label|relation|interaction|time|timestamp|date|year|id|key|index)"
-)
-_NO_NODE = re.compile(r"date|time|timestamp|year|valid|type|port|lat|latitude|lon|longitude|x|y")
-_WEIGHTS = re.compile(r"(?:edge|link)?(?:weights?|wt|w|value|cost|distance|length|capacity)")
+OPTION = "--columns SOURCE,TARGET (names, or positions from 1)"
+_ARROWS = {"-", "--", "->", "-->", "<-", "<->", "=>"}
+_MAX_COMPARED = 12
+_NO_WEIGHT = re.compile(r".*(?:id|time|timestamp|date|year)|key|index|type|label")
+
+
+class Sample:
+    """A table's headings, which may be empty, its first rows, and some rows from further down."""
+
+    def __init__(self, names: Sequence[str], top: Table = (), further: Table = ()) -> None:
+        self.names = names
+        self.top = [row for row in top if len(row) >= len(names)]
+        self._rows = [*self.top, *(row for row in further if len(row) == len(names))]
+        self._columns: dict[int, Column] = {}
+
+    def __getitem__(self, i: int) -> Column:
+        if i not in self._columns:
+            self._columns[i] = Column([row[i] for row in self._rows], len(self.top))
+        return self._columns[i]
+
+    def option(self, ends: Sequence[int]) -> str:
+        """The option that chooses these ends."""
+        names = [self.names[i] for i in ends[:2]]
+        plain = all(re.fullmatch(r"[^\W\d]\w*", n) and self.names.count(n) == 1 for n in names)
+        return "--columns " + ",".join(names if plain else [str(i + 1) for i in ends[:2]])
+
+
+class Reading(NamedTuple):
+    ends: Ends
+    assumed: bool = False
+    """Whether the ends are the first two of several columns that have no headings."""
 
 
 def check_columns(columns: object) -> Columns | None:
@@ -56,188 +67,180 @@ def check_columns(columns: object) -> Columns | None:
     raise InputError(f"columns must be two names or two positions from 1, not {columns!r}")
 
 
-def chosen_ends(names: Sequence[str], columns: Columns) -> tuple[int, int]:
-    """The positions, from 0, of the caller's `columns` among `names`."""
-    first, second = (_position(names, column) for column in columns)
-    if first == second:
-        raise InputError("--columns names one column twice")
-    return first, second
-
-
-def _position(names: Sequence[str], column: str | int) -> int:
-    if isinstance(column, str):
-        for form in (str, lambda name: name.strip().casefold()):
-            found = [i for i, name in enumerate(names) if form(name) == form(column)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(f"several columns are named {column!r}; give positions from 1")
-        if not re.fullmatch("[0-9]{1,9}", column):
-            raise InputError(f"there is no column {column!r} among {listing(names)}")
-    if not 1 <= int(column) <= len(names):
-        raise InputError(f"there is no column {column}: positions run from 1 to {len(names)}")
-    return int(column) - 1
-
-
-def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The columns whose names say that they are an edge's ends, such as Source and Target."""
-    if found := _neo4j_ends(names):
-        return found
-    words = [_word(name) for name in names]
-    found = _paired(names, _PAIRS[:_SURE]) or _twins(names, _PAIRS[:_SURE])
-    rival = _numbered_ends(names) or _paired(names, [["u", "v"]])
-    if found and rival and min(rival) < min(found) and not words[found[0]].startswith("source"):
-        # In "person1, person2, from, to" the last two are dates.
-        raise InputError(f"two pairs among {listing(names)} may be the edge's ends; give {OPTION}")
-    if found or rival:
-        return found or rival
-    # "start" and "end" may be times. They count if they name a node, come first or have no rivals.
-    places = [name if _END_OF_NODE.fullmatch(_word(name)) else "" for name in names]
-    if found := _twins(places, [("start", "end"), ("init", "term")]):
-        return found
-    found = _paired(names, _PAIRS[_SURE:])
-    others = [i for i, name in enumerate(names) if words[i] and not is_attribute(name)]
-    return found if found and (len(others) < 4 or sorted(found) == others[:2]) else None
-
-
-def _neo4j_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Such as ``:START_ID(Person)`` and ``film:END_ID``."""
-    starts, stops = (
-        [i for i, name in enumerate(names) if role in name] for role in (":START_ID", ":END_ID")
-    )
-    return (starts[0], stops[0]) if len(starts) == len(stops) == 1 else None
-
-
-def _paired(names: Sequence[str], pairs: Sequence[Sequence[str]]) -> tuple[int, int] | None:
-    words = [_word(name) for name in names]
-    for forms in (words, [_FILLER.sub("", word) for word in words]):
-        for source, target in pairs:
-            if source in forms and target in forms:
-                # "source_id, source_name, target_id, target_name": names may repeat, ids do not.
-                return _the_one(source, forms, names), _the_one(target, forms, names)
-    return None
-
-
-def _twins(names: Sequence[str], pairs: Sequence[Sequence[str]]) -> tuple[int, int] | None:
-    """Such as from_station and to_station, but not from_date and to_date."""
-    words = [_word(name) for name in names]
-    ids_first = sorted(enumerate(words), key=lambda column: not column[1].endswith("id"))
-    for source, target in pairs:
-        for i, word in ids_first:
-            if source not in word or source not in re.split(r"[\W_]+", _spaced(names[i])):
-                continue
-            if _NO_NODE.fullmatch(word.replace(source, "", 1)):
-                continue
-            for twin in (target + word.removeprefix(source), word.removesuffix(source) + target):
-                if twin in words and twin != word:
-                    return i, words.index(twin)
-    return None
-
-
-def surely_names_ends(names: Sequence[str]) -> bool:
-    """Whether two of the names are such as "from" and "to", which no edge is likely to join."""
-    words = {_FILLER.sub("", _word(name)) for name in names}
-    return any(source in words and target in words for source, target in _PAIRS[:_SURE])
-
-
-def are_usual_headings(names: Sequence[str]) -> bool:
-    """Whether the first two names are words for nodes, or a later one is such as "weight"."""
-    nodes = all(_HEADINGS.fullmatch(_word(name)) for name in names[:2])
-    return nodes or _are_of_a_kind(names) or any(map(is_attribute, names[2:]))
-
-
-def _are_of_a_kind(names: Sequence[str]) -> bool:
-    """Whether the first two names are such as hero1 and hero2, or Person.id twice."""
-    words = [_word(name) for name in names]
-    return _repeats_an_id(words) or bool(re.fullmatch(r"(\D{3,})1 \1[2]", " ".join(words[:2])))
-
-
-def _repeats_an_id(words: Sequence[str]) -> bool:
-    return len(words) > 1 and words[0].endswith("id") and words[0] == words[1] not in words[2:]
-
-
-def are_default_names(names: Sequence[str]) -> bool:
-    """Whether a program made the names up, as V1, V2, V3."""
-    return all(_DEFAULT.fullmatch(_word(name)) for name in names if name)
-
-
-def _the_one(form: str, forms: Sequence[str], names: Sequence[str]) -> int:
-    found = [i for i, other in enumerate(forms) if other == form]
-    if len(found) > 1:
-        found = [i for i in found if _word(names[i]).endswith("id")]
-    if len(found) != 1:
-        raise InputError(f"several of {listing(names)} may be the {form!r} column; give {OPTION}")
-    return found[0]
-
-
-def _numbered_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Such as node1 and node2, or protein_a and protein_b; node1 and node7 are two nodes."""
-    first: dict[tuple[str, str], int] = {}
-    for i, name in enumerate(names):
-        match = _NUMBERED.fullmatch(name.strip().casefold()) if len(name) < 100 else None
-        if match and _NODE_WORDS.fullmatch(stem := _word(match[1] + match[3])):
-            earlier = {"1": "0", "2": "1", "b": "a"}.get(match[2], "")
-            if (stem, earlier) in first:
-                return first[stem, earlier], i
-            first.setdefault((stem, match[2]), i)
-    return None
-
-
-def is_attribute(name: str) -> bool:
-    """Whether a column of this name usually describes an edge, as "weight" does."""
-    return bool(_ATTRIBUTES.fullmatch(_word(name)))
-
-
-def is_weight(name: str) -> bool:
-    return bool(_WEIGHTS.fullmatch(_word(name)))
-
-
-def ends(names: Sequence[str], columns: Columns | None) -> tuple[int, int]:
-    """The positions, from 0, of an edge's ends in a table with the header `names`."""
+def choose(sample: Sample, columns: Columns | None, advice: str = "") -> Reading:
+    """The caller's `columns`, or the table's one reading. `advice` ends a refusal's message."""
     if columns is not None:
-        return chosen_ends(names, columns)
-    if len(names) < 2:
-        raise InputError(f"an edge table needs two columns, but this has {len(names)}")
-    if found := named_ends(names):
-        return found
-    named = [i for i, name in enumerate(names) if not re.fullmatch("(unnamed[0-9]+)?", _word(name))]
-    words = [_word(names[i]) for i in named]
-    if words[:2] in (["id", "label"], ["id", "name"]):
+        first, second = (headings.position(sample.names, column) for column in columns)
+        if first == second:
+            raise InputError("one column is named for both ends")
+        return Reading((first, second))
+    if headings.are_default(sample.names):
+        return _by_values(sample, advice)
+    if len(sample.names) < 2:
+        raise InputError(f"an edge table needs two columns, but this has {len(sample.names)}")
+    return Reading(_by_headings(sample) or _by_elimination(sample))
+
+
+def ends(names: Sequence[str], columns: Columns | None) -> Ends:
+    """`choose` for a table of which only the headings are known."""
+    return choose(Sample(names), columns).ends
+
+
+def _doubt(sample: Sample, readings: Sequence[Sequence[int]] = (), advice: str = "") -> InputError:
+    options = " or ".join(dict.fromkeys(map(sample.option, readings[:3]))) or OPTION
+    return InputError(
+        f"cannot tell which of {listing(sample.names)} are the edge's ends; give {options}{advice}"
+    )
+
+
+def _by_headings(sample: Sample) -> Ends | None:
+    """The pair with the strongest headings, if every other pair is weaker or follows from it."""
+    free = _free(sample)
+
+    def is_possible(pair: Pair) -> bool:
+        if pair.evidence == Evidence.WEAK:  # they count if they come first or have no rivals
+            return len(free) < 4 or sorted(pair[:2]) == free[:2]
+        measures = {sample[i].kind for i in pair[:2]} <= {"time", "fraction"}
+        return bool(pair.evidence) and not (measures and len(set(free) - set(pair[:2])) > 1)
+
+    found = list(filter(is_possible, headings.pairs(sample.names)))
+    if not found:
+        return None
+    best, chosen = found[0], [sample[i] for i in found[0][:2]]
+
+    def competes(pair: Pair) -> bool:
+        if min(pair[:2]) < min(best[:2]):
+            strong = pair.evidence >= min(Evidence.NODES, best.evidence - 1)
+        else:
+            strong = best.evidence < Evidence.STANDARD and pair.evidence >= Evidence.NODES
+        strong = strong or pair.evidence == best.evidence
+        return strong and not plausibility.describes(chosen, [sample[i] for i in pair[:2]])
+
+    rivals = [pair[:2] for pair in found[1:] if competes(pair)]
+    rivals += _other_ends(sample, best, [i for i in free if all(i not in p[:2] for p in found)])
+    if rivals:
+        raise _doubt(sample, [*rivals[:2], best[:2]])
+    return best.first, best.second
+
+
+def _other_ends(sample: Sample, pair: Pair, spare: Sequence[int]) -> list[Ends]:
+    """Columns that may replace one of a pair: "source" may cite evidence, "target" be a class."""
+    u, v = sample[pair.first], sample[pair.second]
+    if plausibility.likeness(u, v) > 0.05 or len(u.top) < 2:
+        return []
+    found = []
+    for end, other in (pair[:2], pair[1::-1]):
+        word, count = squeezed(sample.names[end]), len(sample[end].values)
+        for i in spare[:_MAX_COMPARED] if word in ("source", "origin", "src", "target") else ():
+            column, in_order = sample[i], pair.second == pair.first + 1
+            if column.kind != sample[other].kind or column.counts_rows:
+                continue
+            shares = plausibility.overlap(column, sample[other]) > 0.2
+            if column.kind != "text":
+                shares = len(column.values) > 2 * count and (shares or count < 3) and not in_order
+            repeats = count < len(column.values) < len(column.cells)
+            # The word stands apart from its twin, or after a column with more to tell apart.
+            displaced = word != "target" and i < max(pair[:2]) and column.kind == "text"
+            apart = end > i if in_order else count <= len(column.values)
+            if shares or (displaced and apart and (not in_order or (repeats and count < 4))):
+                found.append((min(i, other), max(i, other)))
+    return found
+
+
+def _free(sample: Sample) -> list[int]:
+    """The columns that are neither row numbers nor attributes of the edges."""
+    named = (i for i, name in enumerate(sample.names) if not headings.is_unnamed(name))
+    return [i for i in named if not headings.is_attribute(sample.names[i])]
+
+
+def _by_elimination(sample: Sample) -> Ends:
+    """The only two columns that their headings do not rule out."""
+    names = sample.names
+    named = [i for i, name in enumerate(names) if not headings.is_unnamed(name)]
+    if [squeezed(names[i]) for i in named[:2]] in (["id", "label"], ["id", "name"]):
         raise InputError(
             f"{listing(names)} look like a table of nodes; if its rows are edges, give {OPTION}"
         )
-    if _repeats_an_id(words):
-        return named[0], named[1]
+    free = [i for i in _free(sample) if len(names) == 2 or sample[i].kind != "time"]
     # "id" may name a node or an edge, so it is an end only where no other column can be.
-    others = [i for i in named if not is_attribute(names[i])]
-    or_id = [i for i in named if i in others or _word(names[i]) == "id"]
+    or_id = [i for i in named if i in free or squeezed(names[i]) == "id"]
     if len(or_id) == 2:
         return or_id[0], or_id[1]
-    if len(others) == 2 and others == named[:2]:
-        return others[0], others[1]
+    if len(free) == 2 and free == named[:2]:
+        return free[0], free[1]
     if len(names) == 2 and or_id == named:
         return 0, 1
-    raise InputError(f"cannot tell which of {listing(names)} are the edge's ends; give {OPTION}")
+    entries = [row[1 : len(names)] for row in sample.top]
+    if entries and (plausibility.is_matrix(entries) or plausibility.is_matrix(sample.top)):
+        raise _doubt(sample, advice=", or --format matrix for an adjacency matrix")
+    raise _doubt(sample)
+
+
+def _by_values(sample: Sample, advice: str) -> Reading:
+    """The first two columns that hold something, unless the values allow another reading."""
+    used = [i for i, name in enumerate(sample.names) if name or not any(sample.names)]
+    used = [i for i in used if any(row[i] for row in sample.top) or not sample.top]
+    if len(used) > 2 and sample.top and sample[used[1]].values <= _ARROWS:
+        del used[1]
+    if len(used) < 3 or not sample.top:
+        return Reading((used[0], used[1]) if used[1:] else (0, 1))
+    columns = [sample[i] for i in used[:_MAX_COMPARED]]
+    if other := plausibility.other_format([[row[i] for i in used] for row in sample.top], columns):
+        raise InputError(f"the rows may not be edges; give {other}, or {OPTION} if they are")
+    if rivals := [(used[i], used[j]) for i, j in plausibility.rivals(columns)]:
+        raise _doubt(sample, [rivals[0], used[:2]], advice)
+    return Reading((used[0], used[1]), assumed=True)
+
+
+def assumption(sample: Sample, ends: Ends, weight: int | None) -> str:
+    """The notice for a `Reading` that is assumed."""
+    u, v = (sample.top[0][i][:40] for i in ends)
+    rest = "weights or other columns were ignored"
+    if weight is not None:
+        rest = f"column {weight + 1} as the weight"
+    return (
+        f"columns {ends[0] + 1} and {ends[1] + 1} were read as the ends, so that the first edge"
+        f" joins {u!r} and {v!r}, and {rest}; --columns chooses others"
+    )
+
+
+def weight_column(sample: Sample, ends: Ends, weights: Weighting) -> int:
+    """The caller's column of weights, or the only one that can be meant."""
+    names = sample.names
+    if weights.name is not None:
+        if (place := headings.position(names, weights.name)) in ends:
+            raise InputError(f"column {weights.name!r} holds nodes, and cannot be the weight too")
+        return place
+    unnamed = headings.are_default(names)
+    others = [i for i, name in enumerate(names) if i not in ends and (name or not any(names))]
+    numeric = [i for i in others if _holds_numbers(sample[i])]
+    numeric = [i for i in numeric if i > min(ends) or not sample[i].counts_rows]
+    for found in (
+        [i for i in others if re.fullmatch("(?:edge|link)?weights?", squeezed(names[i]))],
+        [i for i in others if headings.is_weight(names[i])],
+        [i for i in numeric if not _NO_WEIGHT.fullmatch(squeezed(names[i]))],
+    ):
+        if len(found) == 1:
+            return found[0]
+        if found:
+            shown = [str(i + 1) if unnamed else repr(names[i][:40]) for i in found[:4]]
+            options = " or ".join(f"--weights {name}" for name in shown)
+            raise InputError(f"cannot tell which column holds the weights; give {options}")
+    if any(_holds_numbers(sample[i]) for i in others):
+        raise InputError(f"none of {listing(names)} is headed as a weight; give --weights NAME")
+    raise no_weights("the table")
+
+
+def _holds_numbers(column: Column) -> bool:
+    """One bad cell does not make a column text: it is an error, which names its row."""
+    return 2 * sum(map(plausibility.is_number, column.cells)) >= sum(map(bool, column.cells)) > 0
 
 
 def are_unnamed(names: Sequence[str]) -> bool:
     """Whether a data frame's columns were only numbered."""
-    return len(names) > 1 and all(names) and are_default_names(names)
+    return len(names) > 1 and all(names) and headings.are_default(names)
 
 
-def has_weights(names: Sequence[str], chosen: tuple[int, int]) -> bool:
+def has_weights(names: Sequence[str], chosen: Ends) -> bool:
     """Whether a column beside the `chosen` ends has a name such as "weight"."""
-    return any(is_weight(name) for i, name in enumerate(names) if i not in chosen)
-
-
-def listing(names: Sequence[str]) -> str:
-    shown = ", ".join(repr(name[:30]) for name in names[:8])
-    return f"the columns {shown}{', ...' if len(names) > 8 else ''}"
-
-
-def _spaced(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-
-
-def _word(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return any(headings.is_weight(name) for i, name in enumerate(names) if i not in chosen)

@@ -9,26 +9,28 @@ import numpy as np
 
 from .._runtime.types import Array
 from ..errors import InputError
-from . import builders, plausibility
-from .columns import Columns, are_unnamed, ends, has_weights, named_ends, surely_names_ends
+from . import builders, headings, plausibility
+from .columns import Columns, Sample, assumption, choose, has_weights, weight_column
 from .core import WEIGHTS_IGNORED, Graph
 from .labels import plain
+from .weights import EdgeWeights, Weighting
 
 
-def from_table(table: Any, columns: Columns | None, weighted: bool = False) -> Graph:
-    """The graph of a table's `columns`, which by default their names or their values tell."""
+def from_table(
+    table: Any, columns: Columns | None, weighted: bool = False, weights: Weighting | None = None
+) -> Graph:
+    """The graph of a table's `columns`, which by default their names or their values tell.
+
+    `weighted` says that a column of weights was left out of the table.
+    """
     if hasattr(type(table), "collect"):
         table = table.collect()
     names, data = _columns_of(table, columns)
-    notices = []
-    if columns is None and are_unnamed(names):
-        chosen = 0, 1
-        if len(names) > 2:
-            heads = (_values(column[: plausibility.SAMPLE]).tolist() for column in data)
-            plausibility.check_unnamed([list(map(str, row)) for row in zip(*heads, strict=False)])
-            notices.append(plausibility.assumed_ends(*chosen))
-    else:
-        chosen = ends(names, columns)
+    needs_values = (columns is None and len(names) > 2) or weights is not None
+    sample = sample_of(names, data) if needs_values else Sample(names)
+    chosen, assumed = choose(sample, columns)
+    if max(chosen) >= len(names):
+        raise InputError(f"an edge table needs two columns, but this has {len(names)}")
     for i in chosen:
         if np.any(missing := _missing(data[i])):
             row = int(np.argmax(missing)) + 1
@@ -41,8 +43,51 @@ def from_table(table: Any, columns: Columns | None, weighted: bool = False) -> G
             f"of the columns {names[chosen[0]]!r} and {names[chosen[1]]!r}, one holds integers and"
             " the other the same numbers as text; give both one type"
         )
+    place, found = None, None
+    if weights and weights.values is None:
+        place = weight_column(sample, chosen, weights)
+    if weights:
+        found = weights.of(weights.values if place is None else _values(data[place]))
+    notices = [assumption(sample, chosen, place)] if assumed else []
     notices += [WEIGHTS_IGNORED] * (weighted or has_weights(names, chosen))
-    return from_columns(u, v, notices)
+    graph = from_columns(u, v, notices, found)
+    if columns is None and graph.labels.dtype == object:
+        _refuse_lists(graph, [data[i] for i in chosen], sample.option(chosen))
+    return graph
+
+
+def sample_of(names: Sequence[str], data: Sequence[Any]) -> Sample:
+    """The first rows, and as many spread over the rest, as a file would spell them."""
+    size = plausibility.SAMPLE if len(names) < 100 else len(names) // 10 + 100
+    length = min(map(len, data), default=0)
+
+    def rows(part: slice) -> list[tuple[str, ...]]:
+        return list(zip(*(_as_text(column[part]) for column in data), strict=False))
+
+    further = rows(slice(size, length, length // size + 1)) if length > size else []
+    return Sample(names, rows(slice(size)), further)
+
+
+def _as_text(column: Any) -> list[str]:
+    to_list = getattr(column, "to_pylist", None) or getattr(column, "to_list", None)
+    cells = (str(cell)[:200] for cell in (to_list() if to_list else column))
+    return ["" if cell in ("None", "nan", "<NA>", "NaT") else cell for cell in cells]
+
+
+def _refuse_lists(graph: Graph, ends: Sequence[Any], option: str) -> None:
+    """A cell that lists several nodes must not become one node."""
+    firsts = [cell for column in ends for cell in _values(column[:1]).tolist()]
+    cell = None
+    if sum(isinstance(first, tuple) for first in firsts) == 1:
+        labels = set(graph.labels.tolist())
+        tuples = (label for label in graph.labels.tolist() if isinstance(label, tuple))
+        cell = next((parts for parts in tuples if not labels.isdisjoint(parts)), None)
+    names = dict.fromkeys(label for label in graph.labels.tolist() if isinstance(label, str))
+    if found := cell or next(iter(plausibility.list_in_a_cell(names) or ()), None):
+        raise InputError(
+            f"the cell {found!r:.60} seems to list several nodes; give each its own row, as"
+            f" DataFrame.explode does, or give {option} if it is one node"
+        )
 
 
 def is_dict_of_columns(source: Mapping[Any, Any]) -> bool:
@@ -51,7 +96,7 @@ def is_dict_of_columns(source: Mapping[Any, Any]) -> bool:
         return False
     data = list(source.values())
     listed = all(isinstance(c, list | tuple | range) or getattr(c, "ndim", 0) for c in data)
-    if not listed or not surely_names_ends(list(source)) or len(set(map(len, data))) > 1:
+    if not listed or not headings.surely_name_ends(list(source)) or len(set(map(len, data))) > 1:
         return False
     return not any(isinstance(cell, str) and cell in source for column in data for cell in column)
 
@@ -64,7 +109,10 @@ def _columns_of(table: Any, columns: Columns | None) -> tuple[list[str], Sequenc
     if not hasattr(type(table), "iloc"):  # Polars
         return table.columns, table.get_columns()
     if columns is None and _heads_rows_too(table):
-        raise InputError(plausibility.MATRIX)
+        raise InputError(
+            "the table looks like an adjacency matrix; give --format matrix, or --columns if its"
+            " rows are edges"
+        )
     if _index_holds_ends(table, columns):
         table = table.reset_index(allow_duplicates=True)
     return list(map(str, table.columns)), [column.array for _, column in table.items()]
@@ -81,9 +129,13 @@ def _index_holds_ends(frame: Any, columns: Columns | None) -> bool:
     names = list(map(str, frame.columns))
     if columns is not None:
         return any(column in levels and column not in names for column in columns)
-    if not levels or named_ends(names):
+    if not levels or _names_ends(names):
         return False
-    return len(levels) > 1 or len(names) < 2 or named_ends([*levels, *names]) is not None
+    return len(levels) > 1 or len(names) < 2 or _names_ends([*levels, *names])
+
+
+def _names_ends(names: Sequence[str]) -> bool:
+    return any(pair.evidence for pair in headings.pairs(names))
 
 
 def _missing(column: Any) -> Array:
@@ -110,12 +162,14 @@ def _spells(text: Array, numbers: Array) -> bool:
     return bool(digits) and not digits.isdisjoint(map(str, numbers.tolist()))
 
 
-def from_columns(u: Array, v: Array, notices: Sequence[str] = ()) -> Graph:
+def from_columns(
+    u: Array, v: Array, notices: Sequence[str] = (), weights: EdgeWeights | None = None
+) -> Graph:
     """The graph whose edges join the labels in two arrays."""
     tail, head = _as_int64(u), _as_int64(v)
     if tail is not None and head is not None:
-        return builders.from_integer_ends(tail, head, notices)
-    return builders.from_labelled_ends(_as_list(u), _as_list(v), notices)
+        return builders.from_integer_ends(tail, head, notices, weights)
+    return builders.from_labelled_ends(_as_list(u), _as_list(v), notices, weights=weights)
 
 
 def _as_list(column: Array) -> list[Any]:

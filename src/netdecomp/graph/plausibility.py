@@ -1,111 +1,233 @@
-"""Signs in a table's values that its first two columns are not the ends of edges."""
+"""What a sample of a table's values says: which columns may hold nodes, and what else it may be."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from itertools import combinations, islice
 from typing import TypeAlias
 
-from ..errors import InputError
-from .columns import OPTION
+from .headings import squeezed
 
 Table: TypeAlias = Sequence[Sequence[str]]
 
 SAMPLE = 1000
 """The number of rows from which a table's form is told."""
 
-MATRIX = (
-    "the table looks like an adjacency matrix, not a row for each edge; give it as a sparse matrix"
-    " or as Matrix Market, or give --columns if the rows are edges"
-)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_FRACTION = re.compile(r"[-+]?[0-9]*+[.,]0*+[0-9]++|[^eE]*+[eE]-0*+[0-9]++")
+_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d(?::\d\d)?")
+_NO_ENTRY = ("", "-", "na", "nan", "n/a", "null", "inf", "false")
+_FEW = 8  # so few distinct integers resemble each other by chance
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def _value(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+class Column:
+    """Some cells of a column, of which the first `top` are those of the table's first rows."""
+
+    def __init__(self, cells: Sequence[str], top: int) -> None:
+        self.cells, self.top = cells, cells[:top]
+        self.values = set(cells) - {""}
+
+    @cached_property
+    def kind(self) -> str:
+        """One of "integer", "fraction", "time" and "text"."""
+        if not all(map(is_number, self.values)):
+            return "time" if all(map(_TIME.fullmatch, self.values)) else "text"
+        whole = all(_value(cell).is_integer() or cell.isdecimal() for cell in self.values)
+        return "integer" if whole else "fraction"
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        numbers = list(map(_value, self.values)) or [0.0]
+        return min(numbers), max(numbers)
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        start = int(list(self.top[:1]) == ["1"])
+        return len(self.top) > 2 and all(c == str(i) for i, c in enumerate(self.top, start))
+
+
+def overlap(a: Column, b: Column) -> float:
+    """The share of two columns' values that both have."""
+    return len(a.values & b.values) / max(len(a.values | b.values), 1)
+
+
+def likeness(a: Column, b: Column) -> float:
+    """From 0 to 1, how much two columns look like the two ends of one graph's edges.
+
+    A sample of a large graph has few nodes twice, so integers are also compared by their ranges.
+    """
+    if 2 * sum(x == y for x, y in zip(a.cells, b.cells, strict=True)) > len(a.cells):
+        return 0.0  # most edges would be loops
+    if not a.kind == b.kind == "integer":
+        return overlap(a, b)
+    lows, highs = zip(a.span, b.span, strict=True)
+    common = (min(highs) - max(lows) + 1) / (max(highs) - min(lows) + 1)
+    fewer, more = sorted([len(a.values), len(b.values)])
+    return max(overlap(a, b), min(common, 2 * fewer / max(more, 1)))
+
+
+def describes(ends: Sequence[Column], others: Sequence[Column]) -> bool:
+    """Whether two `others` only say something about the nodes in `ends`, such as their names."""
+    nodes, said = ([*a.cells, *b.cells] for a, b in (ends, others))
+    if len(set(said)) < len(set(nodes)) == len(nodes):
+        return False  # no node comes twice, so the rows cannot show it
+    rows = zip(*(column.cells for column in (*ends, *others)), strict=True)
+    same = all({u, v} == {x, y} for u, v, x, y in rows)
+    return same or len(set(zip(nodes, said, strict=True))) <= 1.05 * len(set(nodes))
+
+
+def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
+    """The pairs of unnamed columns that may be the ends at least as well as the first two."""
+    u, v, third = columns[:3]
+    first, apart = likeness(u, v), u.values.isdisjoint(v.values)
+    odd = (u.kind != v.kind and apart) or ({u.kind, v.kind} & {"fraction", "time"} and apart)
+    odd = odd or (u.kind != v.kind and "fraction" in (u.kind, v.kind))
+    numbered = u.counts_rows and list(u.top[1:]) != list(v.top[:-1])  # and not along a path
+
+    def competes(i: int, j: int) -> bool:
+        a, b = columns[i], columns[j]
+        fewest = min(len(a.values), len(b.values))
+        if {a.kind, b.kind} & {"fraction", "time"} or not fewest:
+            return False
+        if odd or (i < 2 and not all(map(is_number, a.values & b.values))):
+            return True  # the first two are unlike, or their names recur
+        if (i, j) == (0, 2) and v.kind == third.kind == "text":  # subject, relation, object
+            wordy = not any(cell[0].isdigit() for cell in third.values)
+            enough = len(third.values) >= min(max(len(v.values), 2), max(len(v.values) / 2, 3))
+            return apart and wordy and enough
+        if not a.kind == b.kind == "integer":
+            return False
+        if (i, j) == (1, 2) and numbered:
+            small = apart and overlap(a, b) > 0.3
+            return small or (len(u.top) >= 20 and likeness(a, b) >= 0.75)
+        if (i, j) == (0, 2) and _is_category(u, v, third):
+            return True
+        return fewest >= _FEW and likeness(a, b) >= max(0.7, 2 * first)
+
+    found = [p for p in combinations(range(len(columns)), 2) if p != (0, 1) and competes(*p)]
+    return sorted(found, key=lambda pair: -likeness(columns[pair[0]], columns[pair[1]]))
+
+
+def _is_category(u: Column, v: Column, third: Column) -> bool:
+    """Whether `v` has so few values that edges to them would repeat, and `third` is no time."""
+    few = 4 * len(v.values) <= min(len(u.values), len(third.values)) >= _FEW
+    repeats = len(set(zip(u.top, v.top, strict=True))) <= 0.9 * len(u.top)
+    return few and repeats and third.span[1] < 1e8 and len(v.values) < 100
+
+
+def other_format(table: Table, columns: Sequence[Column]) -> str | None:
+    """What rows of three or more unnamed cells may be instead of edges, as advice."""
+    if is_matrix(table) or (columns[0].kind == "text" and is_matrix([r[1:] for r in table])):
+        return "--format matrix for an adjacency matrix"
+    if len(table) in (2, 3) and all(is_number(cell) for row in table for cell in row):
+        shared = set(table[0]) & set(table[1])
+        loops = any(u == v for u, v in zip(table[0], table[1], strict=True))
+        if len(table[0]) > 2 * len(table) + 2 or (table[0][3:] and len(shared) > 1 and not loops):
+            return "--format edge_index for a row of sources above a row of targets"
+    if all(column.kind == "integer" for column in columns):
+        start = int(len(columns) > 3 and columns[0].counts_rows)
+        if _are_cells([row[start:] for row in table], columns[start:], 3 if start else 12):
+            return "--format cells for the corners of cells, or --format adjlist for neighbours"
+    return None
+
+
+def _are_cells(table: Table, columns: Sequence[Column], least: int) -> bool:
+    """Whether all columns hold one set of nodes, and the third is joined to the first two."""
+    if len(table) < least or any(len(set(row)) < len(row) for row in table):
+        return False
+    # Behind row numbers a few rows are evidence enough, if the next two columns share nodes.
+    if any(likeness(columns[0], other) < 0.5 for other in columns[1 : None if least > 3 else 2]):
+        return False
+    seen = Counter(frozenset(pair) for row in table for pair in combinations(row[:8], 2))
+    joined = sum(any(seen[frozenset((end, row[2]))] > 1 for end in row[:2]) for row in table)
+    return joined > 0.6 * len(table)
+
+
+def is_no_entry(cell: str) -> bool:
+    """Whether a cell of a matrix stands for no edge, as an empty one does."""
+    return cell.lower() in _NO_ENTRY
+
+
+def _are_entries(table: Table) -> bool:
+    cells = {cell for row in table for cell in row}
+    return all(is_number(c) or is_no_entry(c) or c.lower() == "true" for c in cells)
+
+
+def is_matrix(table: Table) -> bool:
+    """Whether rows without labels look like a matrix, of which they may be the first part."""
+    size = len(table[0])
+    if size < 3 or len(table) < 3 or not _are_entries(table):
+        return False
+    if {cell for row in table for cell in row} <= {"0", "1", "0.0", "1.0"}:
+        return True
+    if len(table) != size or size > 4:
+        return len(table) == size or size >= max(100, len(table))
+    values = [[_value(cell) if is_number(cell) else 0 for cell in row] for row in table]
+    hollow = not any(row[i] for i, row in enumerate(values))
+    mirrored = all(values[i][j] == values[j][i] for i in range(size) for j in range(i))
+    return (mirrored and min(map(min, values)) <= 0) or (size > 3 and (hollow or mirrored))
+
+
 def heads_rows_too(header: Sequence[str], table: Table) -> bool:
     """Whether the columns' names are also the rows', as in a labelled adjacency matrix."""
-    first_column = [cells[0] for cells in table]
-    same = len(table) > 1 and list(header[1 : len(table) + 1]) == first_column
-    # pandas numbers both the rows and the two or three columns of a short table of edges.
-    return same and (not is_number(first_column[0]) or len(header) - 1 == len(table) > 3)
-
-
-def assumed_ends(first: int, second: int) -> str:
-    """The notice for ends, counted from 0, that were taken from among unnamed columns."""
-    return (
-        f"columns {first + 1} and {second + 1} were read as the ends, and weights or other"
-        " columns were ignored; --columns chooses others"
-    )
-
-
-def check_unnamed(table: Table, hint: str = "") -> None:
-    """Refuse rows of three or more cells with no headings, if the ends may be elsewhere."""
-    if not table:
-        return
-    if _is_adjacency_matrix(table):
-        raise InputError(MATRIX)
-    u, v, *others = ({cell for cell in column if cell} for column in zip(*table, strict=True))
-    names = {cell for cell in u | v if not is_number(cell)}
-    doubtful = any(not names.isdisjoint(other) for other in others)
-    if "fraction" in (_kind(u), _kind(v)):
-        doubtful |= _kind(u) != _kind(v) or u.isdisjoint(v)
-    elif _kind(u) != _kind(v) and u.isdisjoint(v):
-        doubtful |= any(_kind(other) != "fraction" for other in others)
-    if len(v & others[0]) >= max(5, len(v) / 2, len(others[0]) / 2):
-        # The next two columns share their values, and the first may be a time or a row number.
-        doubtful |= (len(u) > 1 and u.isdisjoint(v)) or _numbers_the_rows(table)
-    if names and u.isdisjoint(v) and len(others[0]) >= max(3, len(v) / 2):
-        # Too many words for kinds of edge: "subject relation object", or a name of two words.
-        doubtful |= not any(cell[0].isdigit() or is_number(cell) for cell in others[0])
-    if doubtful:
-        raise InputError(
-            f"cannot tell which of the {len(table[0])} columns are the edge's ends; give"
-            f" {OPTION}{hint}"
-        )
-
-
-def check_punctuation(table: Table, ends: tuple[int, int]) -> None:
-    """Refuse a column of nodes whose cells all keep a piece of what parts or encloses them."""
-    for end in ends:
-        column = [cells[end] for cells in table if end < len(cells)]
-        if len(column) > 1 and all(map(_has_stray_mark, column)):
-            raise InputError(
-                f"names such as {column[0]!r:.40} hold punctuation from between the cells; remove"
-                " it, quote the names, or give --delimiter or --format adjlist"
-            )
-
-
-def _has_stray_mark(cell: str) -> bool:
-    unpaired = any(cell.count(left) != cell.count(right) for left, right in ("()", "[]", "{}"))
-    return unpaired or cell.endswith((":", ";", ","))
-
-
-def _kind(values: set[str]) -> str:
-    if not all(map(is_number, values)):
-        return "text"
-    return "fraction" if any(map(_FRACTION.fullmatch, values)) else "integer"
-
-
-def _numbers_the_rows(table: Table) -> bool:
-    """Whether the first column counts up, and not because the graph is a path."""
-    start = int(table[0][0] == "1")
-    counts = all(row[0] == str(i) for i, row in enumerate(table, start))
-    path = all(row[1] == str(i + 1) for i, row in enumerate(table[:-1], start))
-    return len(table) >= 20 and counts and not path
-
-
-def _is_adjacency_matrix(table: Table) -> bool:
-    size = len(table[0])
-    if (len(table) != size and size < 100) or not all(is_number(c) for row in table for c in row):
+    if len(table) < 2 or len(header) < 2 or len(table[0]) - len(header) not in (0, 1):
         return False
-    if size > 8:
-        return True
-    values = [[float(cell.replace(",", ".")) for cell in row] for row in table]
-    hollow = not any(row[i] for i, row in enumerate(values))
-    mirrored = all(values[i][j] == values[j][i] for i in range(len(values)) for j in range(i))
-    binary = all(value in (0, 1) for row in values for value in row)
-    return binary or (hollow and (mirrored or size > 3))
+    above = {plain_name(name) for name in header[len(header) + 1 - len(table[0]) :]}
+    beside = {plain_name(cells[0]) for cells in table}
+    whole = len(table) == len(table[0]) - 1
+    if len(beside) < len(table) or not beside <= above or not (whole or len(table) >= _FEW):
+        return False
+    # pandas numbers both the rows and the two or three columns of a short table of edges.
+    numbered = all(cells[0] == str(i) for i, cells in enumerate(table)) and len(table) < 4
+    return not numbered and _are_entries([cells[1:] for cells in table])
+
+
+def plain_name(name: str) -> str:
+    """A name as far as R keeps it in a heading, where "New York" is New.York and 7 is X7."""
+    return name if not squeezed(name) else re.sub(r"^X(?=[0-9])", "", re.sub(r"\W", ".", name))
+
+
+def list_in_a_cell(names: Collection[str]) -> tuple[str, str] | None:
+    """A name that seems to list several others, and the character between them."""
+    everything = "".join(names)
+    for mark in (mark for mark in ";|,/ " if mark in everything):
+        marked = list(islice((name for name in names if mark in name), SAMPLE))
+        # "Paris, Texas" and "New York" are names, so all their parts have to be nodes.
+        lists = [
+            name
+            for name in marked
+            if (any if mark in ";|" or name[0] in "[{" else all)(
+                part in names for part in listed(name, mark) or [name + mark]
+            )
+        ]
+        if 2 * len(lists) > len(marked) or (
+            lists and mark in ";|" and 4 * len(lists) > len(marked)
+        ):
+            return lists[0], mark
+    return None
+
+
+def listed(cell: str, mark: str) -> list[str]:
+    """The names in a cell such as ``a;b`` or ``['a', 'b']``."""
+    if cell[:1] + cell[-1:] not in ("[]", "{}"):
+        return [name for part in cell.split(mark) if (name := part.strip())]
+    return [name for part in cell[1:-1].split(mark) if (name := part.strip().strip("'\""))]
+
+
+def has_stray_marks(cells: Iterable[str]) -> bool:
+    """Whether all cells keep a piece of what parts or encloses them."""
+    brackets = (("(", ")"), ("[", "]"), ("{", "}"))
+    return all(
+        cell.endswith((":", ";", ",")) or any(cell.count(a) != cell.count(b) for a, b in brackets)
+        for cell in cells
+    )

@@ -29,6 +29,7 @@ from ..errors import FileError, InputError
 from ..graph import Graph, headings
 from .tables import rows
 from .tables.by_node import Chosen, Entry, Nodes, NodeTable, Wanted
+from .tables.sheets import open_table
 from .text import Text, open_text
 
 _Path: TypeAlias = str | os.PathLike[str]
@@ -36,7 +37,6 @@ _Path: TypeAlias = str | os.PathLike[str]
 # int() refuses much longer ones. pandas writes 5.0 in a column that has empty cells.
 _INTEGER = re.compile(r"[0-9]{1,4000}|[0-9]{1,15}\.0")
 _SEPARATORS = re.compile(r"[\s,;|()\[\]{}]+")
-_DECIMAL_COMMA = re.compile(r"[-+]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,})|\d{4,},\d+)(?:[eE][-+]?\d+)?")
 _UNKNOWN = ("", "na", "n/a", "null")
 _AXES = (("x", "y"), ("longitude|long|lon|lng", "latitude|lat"), ("easting|east", "northing|north"))
 _COLOURS = re.compile(r".*(?:colou?r|list|palette|channel|allowed).*|\D*[0-9]+|")
@@ -195,7 +195,7 @@ def _entries(
     encoding: str | None,
     option: str | None,
 ) -> list[Entry]:
-    text = open_text(path, encoding)
+    text = open_table(path, encoding)
     if ".json" in _suffixes(path):
         return list(_json_entries(text, wanted))
     table, comment = rows.all_rows(text)
@@ -284,8 +284,7 @@ def _integers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) -
 def _numbers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) -> Array:
     """An array with a row of values for each node index."""
     cells = [cell for _, _, values in entries for cell in values]
-    # Only where some number shows it: 1,234 alone may have a thousands separator.
-    commas = not any("." in c for c in cells) and any(map(_DECIMAL_COMMA.fullmatch, cells))
+    commas = rows.with_decimal_points(cells) is not cells
     noun = "coordinate" if wanted is _POSITIONS else wanted.noun
     found: dict[str, list[float]] = {}
     for line, node, values in entries:

@@ -9,15 +9,17 @@ import numpy as np
 
 from ..._runtime.types import Array, Int64s
 from ...errors import FileError
-from ...graph import Graph, adjacency, builders
-from ...graph.core import DIRECTIONS_IGNORED, WEIGHTS_IGNORED, assemble
+from ...graph import Graph, builders
+from ...graph.core import DIRECTIONS_IGNORED, WEIGHTS_IGNORED
 from ...graph.labels import number_integers
+from ...graph.weights import EdgeWeights
 from .. import scanning
 from ..options import Options
 from ..tables import rows
 from ..tables.layout import Layout, find_layout
 from ..text import Text
-from .named_rows import with_named_rows
+from . import adjacency_table
+from .named_rows import row_weights, with_named_rows
 from .numbered import miscount, node_count
 
 KONECT = re.compile(
@@ -81,11 +83,17 @@ def integer_pairs(
 def read(text: Text, options: Options) -> Graph:
     layout, said = plan(text, options)
     text.notices += layout.notices
+    if layout.matrix:
+        line = text.data.rfind(b"\n", 0, layout.start - 1) + 1
+        return adjacency_table.from_rows(text, line, layout.delimiter, options, header=True)
+
+    def weights(row: Array | None = None) -> EdgeWeights | None:
+        return row_weights(text, layout, options.weights, row) if options.weights else None
 
     def block(start: int, stop: int) -> tuple[int, tuple[Int64s, Int64s] | None]:
         return start, integer_pairs(text.data, start, stop, layout)
 
-    parts, rest = [], len(text.data)
+    parts, rest, row = [], len(text.data), None
     if not may_be_integers(layout):
         rest = layout.start
     else:
@@ -97,26 +105,28 @@ def read(text: Text, options: Options) -> Graph:
     u, v = scanning.joined(parts, 2, np.int64)
     del parts
     if rest < len(text.data):
-        labels, u, v = with_named_rows(text, rest, layout, u, v)
+        labels, u, v, row = with_named_rows(text, rest, layout, u, v, options.split)
         if not all(type(label) is int and abs(label) < 2**63 for label in labels):
             _check_count(text, said, len(u))
             if said.bipartite and type(labels[0]) is int:
                 raise text.error("a bipartite KONECT network must number its nodes from 1", 0)
-            return builders.from_named_nodes(labels, u, v, text.notices)
+            return builders.from_named_nodes(labels, u, v, text.notices, weights=weights(row))
         values = np.array(labels, np.int64)
+        if layout.node is not None or row is not None:  # some nodes may have no edge
+            return builders.from_named_nodes(labels, u, v, text.notices, weights=weights(row))
         u, v = values[u], values[v]
     _check_count(text, said, len(u))
     if options.header is None and said == Preamble():
         _check_for_count_line(text, layout, u, v)
     if not len(u):
         text.notices.append("the file has no edges")
-    return _integer_graph(text, said, u, v, options.threads)
+    return _integer_graph(text, said, u, v, weights(), options.threads)
 
 
 def may_be_integers(layout: Layout) -> bool:
     """Whether the first row's ends are digits; if not, the compiled path is not worth loading."""
     ends = (cells[i] for _, cells in layout.first_rows[:1] for i in layout.ends if i < len(cells))
-    return all(end.removeprefix("-").isdecimal() for end in ends)
+    return not layout.matrix and all(end.removeprefix("-").isdecimal() for end in ends)
 
 
 def _check_count(text: Text, said: Preamble, found: int) -> None:
@@ -146,7 +156,9 @@ def _check_for_count_line(text: Text, layout: Layout, u: Array, v: Array) -> Non
     text.notices.append(f"line {number} was read as an edge, but {doubt}; --header skips it")
 
 
-def _integer_graph(text: Text, said: Preamble, u: Array, v: Array, threads: int | None) -> Graph:
+def _integer_graph(
+    text: Text, said: Preamble, u: Array, v: Array, weights: EdgeWeights | None, threads: int | None
+) -> Graph:
     n = said.nodes
     if said.bipartite and len(u):  # both sides count from 1
         left = node_count(text, max(n or 0, int(u.max())), said.offset)
@@ -161,4 +173,4 @@ def _integer_graph(text: Text, said: Preamble, u: Array, v: Array, threads: int 
         labels, u, v = np.arange(1, node_count(text, n, said.offset) + 1), u - 1, v - 1
     else:
         labels, (u, v) = number_integers(u, v, threads=threads)
-    return assemble(adjacency.from_pairs(len(labels), u, v, threads), labels, text.notices)
+    return builders.from_indices(labels, u, v, text.notices, weights=weights, threads=threads)

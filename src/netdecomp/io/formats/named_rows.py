@@ -4,38 +4,62 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import chain, count, islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, count, islice, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._runtime.types import Array
-from ...errors import FileError
-from ...graph import columns
+from ...errors import FileError, InputError
+from ...graph import adjacency, headings, plausibility
 from ...graph.core import WEIGHTS_IGNORED, counted
 from ...graph.labels import number_integers
 from ...graph.plausibility import is_number
+from ...graph.weights import EdgeWeights, Weighting
 from ..names import table_labels
 from ..tables import rows
 from ..tables.layout import Layout
 from ..tables.rows import BLANKS
 from ..text import MAX_SPLIT_LINE, Text
 
+_BYTES_PER_EDGE = 64
+_ENTRY = re.compile(r"""(['"])([^'"]*+)\1: ?(?:np\.\w+\()?('[^']*+'|"[^"]*+"|[^,{})]*+)""")
 _GAP = re.compile(rb"\n(?:[,;| \t]*+\n)++(?!\Z)")
 _TOTAL = re.compile(rb'(?i)\n(?="?(?:grand )?(?:total|sum)\b[^\n]*+[\s,;|]*+\Z)')
 
 
+class NamedRows(NamedTuple):
+    """Distinct labels, and each edge's ends as positions among them."""
+
+    labels: list[int | str]
+    u: Array
+    v: Array
+    row: Array | None = None
+    """The row of each edge, where cells list several nodes."""
+
+
 def with_named_rows(
-    text: Text, start: int, layout: Layout, u: Array, v: Array
-) -> tuple[list[int | str], Array, Array]:
-    """Distinct labels, and positions among them, for the pairs so far and the rows from `start`."""
+    text: Text, start: int, layout: Layout, u: Array, v: Array, split: str | None
+) -> NamedRows:
+    """The pairs so far and the rows from `start`. `split` parts the nodes within a cell."""
     numbers, (u, v) = number_integers(u, v)
     known = {str(number): i for i, number in enumerate(numbers.tolist())}
     position = defaultdict(count(len(known)).__next__, known)  # a new name gets the next number
     comments: list[int] = []
-    ends = np.fromiter(map(position.__getitem__, _names(text, start, layout, comments)), np.int32)
+    lone: list[str] = []
+    blocks = _columns(text, start, layout, layout.ends, comments, lone)
+    names = chain.from_iterable(chain.from_iterable(zip(*ends, strict=True) for ends in blocks))
+    row = None
+    if split not in (None, "none"):
+        names, row = _split_cells(list(names), str(split), len(u), lone)
+    ends = np.fromiter(map(position.__getitem__, names), np.int32)
+    for name in lone:
+        position.setdefault(name, len(position))
     named = table_labels(text, list(position), layout.start)
     if named and isinstance(named[0], str):
+        if split is None:
+            _refuse_lists(text, position, layout)
         above = (
             number for number, line in text.lines(0, layout.start) if layout.looks_like_a_row(line)
         )
@@ -53,7 +77,77 @@ def with_named_rows(
             )
     distinct: dict[int | str, int] = {}
     place = np.array([distinct.setdefault(label, len(distinct)) for label in named], np.int32)
-    return list(distinct), place[np.append(u, ends[::2])], place[np.append(v, ends[1::2])]
+    u, v = place[np.append(u, ends[::2])], place[np.append(v, ends[1::2])]
+    return NamedRows(list(distinct), u, v, row)
+
+
+def _split_cells(
+    cells: list[str], mark: str, done: int, lone: list[str]
+) -> tuple[Iterator[str], Array]:
+    """The ends of an edge from each node in a row's one cell to each in its other; and its row."""
+    pairs = [
+        (plausibility.listed(u, mark), plausibility.listed(v, mark))
+        for u, v in zip(cells[::2], cells[1::2], strict=True)
+    ]
+    lone += [name for us, vs in pairs if not (us and vs) for name in (*us, *vs)]
+    counts = [len(us) * len(vs) for us, vs in pairs]
+    if sum(counts) > adjacency.memory_bytes() // _BYTES_PER_EDGE:
+        raise InputError(
+            f"the lists give {sum(counts):,} edges, too many for this machine's memory"
+        )
+    ends = chain.from_iterable(chain.from_iterable(product(us, vs) for us, vs in pairs))
+    return ends, np.arange(done + len(pairs)).repeat([1] * done + counts)
+
+
+def _refuse_lists(text: Text, names: Collection[str], layout: Layout) -> None:
+    if found := plausibility.list_in_a_cell(names):
+        cell, mark = found
+        cause = (
+            f"the cell {cell!r:.60} seems to list several nodes; give --split"
+            f" {'space' if mark == ' ' else repr(mark)} if it does, or --split none"
+        )
+        raise FileError(text.name, cause, text.line_of(cell, layout.start))
+
+
+def row_weights(
+    text: Text, layout: Layout, asked: Weighting, row: Array | None = None
+) -> EdgeWeights:
+    """The weight on each row, or on the `row` of each edge."""
+    wanted = (layout.weight or 0,)
+
+    def blocks() -> Iterator[Sequence[str]]:
+        return (cells for (cells,) in _columns(text, layout.start, layout, wanted, [], []))
+
+    def error(i: int, cause: str) -> FileError:
+        later = islice(
+            _edge_rows(text, layout.start, layout, [], []), i if row is None else row[i], None
+        )
+        return FileError(text.name, cause, next(later, (None,))[0])
+
+    values: Any
+    if layout.attributes:
+        values = _attribute(text, layout, asked)
+    else:
+        try:
+            values = np.concatenate([[], *(np.array(cells, np.float64) for cells in blocks())])
+        except ValueError:  # the text is kept for decimal commas, and for the error
+            values = rows.with_decimal_points(list(chain.from_iterable(blocks())))
+    return asked.of(values if row is None else [values[i] for i in row.tolist()], error)
+
+
+def _attribute(text: Text, layout: Layout, asked: Weighting) -> list[Any]:
+    """One entry of the ``{attributes}`` with which NetworkX ends each row."""
+    found = [
+        attributes(layout.delimiter.join(cells[2:]))
+        for _, cells in _edge_rows(text, layout.start, layout, [], [])
+    ]
+    key = asked.attribute(chain.from_iterable(found))
+    return [entries.get(key) for entries in found]
+
+
+def attributes(text: str) -> dict[str, str]:
+    """The entries of a dictionary as Python prints it, with each value as text."""
+    return {entry[2]: entry[3].strip(" '\"") for entry in _ENTRY.finditer(text)}
 
 
 def _footer(text: Text, layout: Layout) -> rows.Row | None:
@@ -71,30 +165,38 @@ def _footer(text: Text, layout: Layout) -> rows.Row | None:
     return (text.line_at(found.end()), names) if names else None
 
 
-def _names(text: Text, start: int, layout: Layout, comments: list[int]) -> Iterator[str]:
-    """The ends of each row in turn: a block at a time, until a row needs a closer look."""
-
+def _columns(
+    text: Text,
+    start: int,
+    layout: Layout,
+    wanted: Sequence[int],
+    comments: list[int],
+    lone: list[str],
+) -> Iterator[Sequence[Sequence[str]]]:
+    """The `wanted` columns a block at a time, row by row once a row needs a closer look."""
     cases = str, str.lower, str.upper, str.title
-    headings = {case(name) for name in layout.header or () for case in cases}
-
-    def pairs() -> Iterator[Iterable[tuple[str, ...]]]:
-        for begin, end in text.blocks(start):
-            ends = None
-            if max(layout.ends) < layout.width and end - begin < MAX_SPLIT_LINE:
-                block = text.data[begin:end].decode(errors="surrogateescape")
-                ends = rows.plain_columns(block, layout.delimiter, layout.width, layout.ends)
-            if ends is None or not headings.isdisjoint(ends[0]):
-                yield _named_pairs(text, begin, layout, comments)
-                return
-            yield zip(*ends, strict=True)
-
-    return chain.from_iterable(chain.from_iterable(pairs()))
+    names = {case(name) for name in layout.header or () for case in cases}
+    for begin, end in text.blocks(start):
+        found = None
+        if max(*wanted, *layout.ends) < layout.width and end - begin < MAX_SPLIT_LINE:
+            block = text.data[begin:end].decode(errors="surrogateescape")
+            found = rows.plain_columns(block, layout.delimiter, layout.width, wanted)
+        if found is None or not names.isdisjoint(found[0]) or layout.node is not None:
+            rest = (cells for _, cells in _edge_rows(text, begin, layout, comments, lone))
+            while batch := list(islice(rest, 256)):
+                yield [[cells[i] if i < len(cells) else "" for cells in batch] for i in wanted]
+            return
+        yield found
 
 
-def _named_pairs(
-    text: Text, start: int, layout: Layout, comments: list[int]
-) -> Iterator[tuple[str, str]]:
-    """Each row's ends. The numbers of the comments that could be rows go to `comments`."""
+def _edge_rows(
+    text: Text, start: int, layout: Layout, comments: list[int], lone: list[str]
+) -> Iterator[rows.Row]:
+    """The rows that are edges.
+
+    The numbers of the comments that could be rows go to `comments`, and the nodes that have a row
+    of their own to `lone`.
+    """
 
     def lines() -> Iterator[rows.Line]:
         for line in text.lines(start):
@@ -107,13 +209,17 @@ def _named_pairs(
             yield line
 
     (i, j), last, repeats = layout.ends, max(layout.ends), 0
-    sure = columns.surely_names_ends(layout.header or ())
-    headings = {name.casefold() for name in layout.header or () if sure}
+    sure = headings.surely_name_ends(layout.header or ())
+    names = {name.casefold() for name in layout.header or () if sure}
     for number, cells in rows.parse(text.name, lines(), layout.delimiter):
         if len(cells) <= last or not (cells[i] and cells[j]):
+            node = cells[layout.node] if layout.node is not None and cells[last:] else ""
+            if node and not (cells[i] or cells[j]):
+                lone.append(node)
+                continue
             raise FileError(text.name, _lacks_an_end(cells, layout), number)
         if cells == layout.header or (
-            cells[i].casefold() in headings and {cell.casefold() for cell in cells} == headings
+            cells[i].casefold() in names and {cell.casefold() for cell in cells} == names
         ):  # files that were joined
             _check_same_ends(text, number, cells, layout)
             repeats += 1
@@ -123,7 +229,7 @@ def _named_pairs(
             raise FileError(text.name, cause, number)
         if len(cells) != layout.width:
             _check_width(text, number, cells, layout)
-        yield cells[i], cells[j]
+        yield number, cells
     if repeats:
         text.notices.append(f"the header was skipped again on {counted(repeats, 'later line')}")
 

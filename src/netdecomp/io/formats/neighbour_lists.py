@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..names import labels_of
 from ..options import Options
 from ..tables import rows
 from ..text import Text
+from .named_rows import attributes
 
 NETWORKX = re.compile(rb"#[^\n]*\n# GMT \w{3} \w{3} [ 0-9]{2} [0-9:]{8} [0-9]{4}\n#")
 """The comments with which NetworkX begins both forms."""
@@ -28,10 +29,36 @@ def read(text: Text, options: Options) -> Graph:
     lines = (line for line in text.lines() if not rows.is_comment(line[1]) and line[0] > bool(hint))
     filled = (line for _, line in sample if not rows.is_comment(line))
     multiline = next(filter(None, map(_ATTRIBUTES.search, filled)), None)
+    found: list[dict[str, str]] = []
     if multiline or _has_only_isolated_nodes(text, sample):
-        lists = _multiline(text, lines, options.delimiter or (multiline[1] if multiline else " "))
+        delimiter = options.delimiter or (multiline[1] if multiline else " ")
+        lists = _multiline(text, lines, delimiter, found if options.weights else None)
     else:
         lists = _one_line(text, lines, options.delimiter or hint or _delimiter(sample))
+    return _from_lists(text, lists, options, found)
+
+
+def read_sif(text: Text, options: Options) -> Graph:
+    """Cytoscape's lines of a node, a kind of interaction and its targets, or of a node alone."""
+    # As in Cytoscape, blanks part the names only in a file that has no tab.
+    delimiter = options.delimiter or ("\t" if b"\t" in text.data else rows.BLANKS)
+
+    def lists() -> Iterator[list[str]]:
+        lines = (line for line in text.lines() if not line[1].startswith("# "))
+        for number, cells in rows.parse(text.name, lines, delimiter):
+            node, *others = (cell for cell in cells if cell)
+            if len(others) == 1:
+                cause = f"expected a node, an interaction and targets, not {' '.join(cells)!r:.60}"
+                raise FileError(text.name, f"{cause}; for pairs give --format edgelist", number)
+            yield [node, *others[1:]]
+
+    return _from_lists(text, lists(), options, [])
+
+
+def _from_lists(
+    text: Text, lists: Iterator[list[str]], options: Options, found: list[dict[str, str]]
+) -> Graph:
+    """The graph of `lists`. Going through them puts the edges' attributes, if any, in `found`."""
     position: dict[str, int] = {}
     u, v, heads = array("i"), array("i"), array("i")
     for names in lists:
@@ -42,7 +69,13 @@ def read(text: Text, options: Options) -> Graph:
     if NETWORKX.match(text.data):
         _check_all_listed(text, list(position), heads)
     labels = labels_of(text, list(position))
-    return builders.from_named_nodes(labels, np.array(u), np.array(v), text.notices)
+    weights = None
+    if options.weights and found:
+        key = options.weights.attribute(chain.from_iterable(found))
+        weights = options.weights.of([entries.get(key) for entries in found])
+    return builders.from_named_nodes(
+        labels, np.array(u), np.array(v), text.notices, weights=weights
+    )
 
 
 def _check_all_listed(text: Text, names: list[str], heads: Sequence[int]) -> None:
@@ -78,7 +111,9 @@ def _one_line(text: Text, lines: Iterator[rows.Line], delimiter: str) -> Iterato
         yield [cell for cell in cells if cell]
 
 
-def _multiline(text: Text, lines: Iterator[rows.Line], delimiter: str) -> Iterator[list[str]]:
+def _multiline(
+    text: Text, lines: Iterator[rows.Line], delimiter: str, found: list[dict[str, str]] | None
+) -> Iterator[list[str]]:
     """A node and its degree, then a line ``neighbour {attributes}`` for each neighbour."""
     filled = (line for line in lines if line[1].strip())
     weighted = False
@@ -88,11 +123,13 @@ def _multiline(text: Text, lines: Iterator[rows.Line], delimiter: str) -> Iterat
             raise FileError(text.name, f"expected a node and its degree, not {line[:40]!r}", number)
         names = [node]
         for at, entry in islice(filled, int(degree)):
-            if not (attributes := _ATTRIBUTES.search(entry)):
+            if not (tail := _ATTRIBUTES.search(entry)):
                 cause = f"expected a neighbour and its {{attributes}}, not {entry[:40]!r}"
                 raise FileError(text.name, cause, at)
-            names.append(entry[: attributes.start()].strip())
-            weighted = weighted or "'weight'" in attributes[0]
+            names.append(entry[: tail.start()].strip())
+            weighted = weighted or "'weight'" in tail[0]
+            if found is not None:
+                found.append(attributes(tail[0]))
         if len(names) <= int(degree):
             cause = f"the node has {degree} neighbours, but the file ends first; it is truncated"
             raise FileError(text.name, cause, number)

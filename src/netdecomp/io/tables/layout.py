@@ -1,6 +1,6 @@
-"""Where an edge table's rows start and which columns hold the ends, told from its first lines.
+"""Where an edge table's rows start, below its title and header, and what its columns hold.
 
-Where the lines allow two readings, the choice is stated in a notice or left to the user.
+Where the first lines allow two readings, the choice is stated in a notice or left to the user.
 """
 
 from __future__ import annotations
@@ -8,12 +8,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from ...errors import InputError
-from ...graph import columns, plausibility
+from ...graph import columns, headings, plausibility
 from ...graph.core import WEIGHTS_IGNORED
 from ...graph.plausibility import is_number
 from ..options import Options
@@ -23,7 +22,6 @@ from .rows import BLANKS, Line, Row, is_comment
 
 _MAX_TITLE = 30
 _QUOTE_NAMES = "; names with spaces need quotes"
-_ARROWS = {"-", "--", "->", "-->", "<-", "<->", "=>"}
 _RULE = re.compile(r":?[-=+]{2,}:?")
 _HASHTAG = re.compile(r"\s*[#%][^\s#%]")
 
@@ -37,6 +35,12 @@ class Layout:
     """The offset of the first line after the title and the header."""
     ends: tuple[int, int] = (0, 1)
     width: int = 2
+    weight: int | None = None
+    """The column of the weights, if they were asked for."""
+    node: int | None = None
+    """The column that names a node on a row with no ends, as in Neo4j's exports."""
+    matrix: bool = False
+    """Whether the header names the rows too, so that the table is an adjacency matrix."""
     any_width: bool = False
     """Whether the ends' places are so certain that rows may differ in length."""
     attributes: bool = False
@@ -60,7 +64,7 @@ def find_layout(text: Text, options: Options, any_width: bool = False) -> Layout
     layout.any_width = any_width or options.columns is not None
     table = _sample_rows(text, sample, layout)
     if not table:
-        layout.start = _offset_after(text, int(bool(hint)))
+        layout.start = rows.table_start(text)
         return layout
     layout.width = _usual_width(table)
     if _has_hashtags(sample, table, layout):
@@ -79,21 +83,22 @@ def find_layout(text: Text, options: Options, any_width: bool = False) -> Layout
         title += counts
     (number, first), *body = table = table[title:]
     with blaming(text.name, number):
-        ruled = options.header is not False and _is_underlined(table)
-        if ruled or _is_header(text, table, options, layout):
-            last = body.pop(0)[0] if ruled else number + sum(cell.count("\n") for cell in first)
+        if options.header is not False and options.columns is None and not any_width:
+            layout.matrix = plausibility.heads_rows_too(first, [cells for _, cells in body])
+        second = options.header is not False and _has_second_header(table, layout)
+        if second or layout.matrix or _is_header(text, table, options, layout):
+            last = body.pop(0)[0] if second else number + sum(cell.count("\n") for cell in first)
             layout.header, layout.first_rows = first, body
             layout.start = _offset_after(text, last)
-            names: list[str] | None = first
         else:
             layout.first_rows, layout.start = table, _offset_after(text, number - 1)
-            names = _commented_header([line for at, line in sample if at < number], layout, options)
-        _choose_ends(text, names, options, layout)
-        quoted = text.data.find(b'"', layout.start, text.end_of_line(layout.start)) >= 0
-        if options.delimiter is None and not quoted:
-            plausibility.check_punctuation([cells for _, cells in layout.first_rows], layout.ends)
-    if not layout.hashtags:
-        _reconsider_comments(layout)
+        if not layout.matrix:
+            comments = [line for at, line in sample if at < number and is_comment(line)]
+            _choose_columns(text, _headings(text, comments, options, layout), options, layout)
+    if not layout.hashtags:  # CSV has no comments, so below its header ``#a,b`` is a row of names
+        ends = [cells[i] for _, cells in layout.first_rows for i in layout.ends if i < len(cells)]
+        named = not ends or not all(map(is_number, ends))
+        layout.hashtags = layout.header is not None and layout.delimiter != BLANKS and named
     return layout
 
 
@@ -148,24 +153,12 @@ def _has_hashtags(sample: Sequence[Line], table: Sequence[Row], layout: Layout) 
     return any(_HASHTAG.match(cell) for cells in both for cell in cells[1:2])
 
 
-def _reconsider_comments(layout: Layout) -> None:
-    """Below the header of a CSV file of names, ``#a,b`` is a row: CSV has no comments."""
-    ends = [cells[i] for _, cells in layout.first_rows for i in layout.ends if i < len(cells)]
-    named = not ends or not all(map(is_number, ends))
-    layout.hashtags = layout.header is not None and layout.delimiter != BLANKS and named
-
-
 def _says_ends(cells: Sequence[str], options: Options) -> bool:
     """Whether the row has the names that the user gave, or names such as source and target."""
     given = [c for c in options.columns or () if isinstance(c, str) and not c.isdecimal()]
     if given:
         return {name.casefold() for name in given} <= {cell.casefold() for cell in cells}
-    return columns.surely_names_ends(cells)
-
-
-def _is_known(cells: Sequence[str]) -> bool:
-    """Whether the cells are usual headings, though perhaps also names of nodes."""
-    return columns.named_ends(cells) is not None or columns.are_usual_headings(_filled(cells))
+    return headings.surely_name_ends(cells)
 
 
 def _title_length(table: Sequence[Row], options: Options, layout: Layout) -> int:
@@ -179,7 +172,9 @@ def _title_length(table: Sequence[Row], options: Options, layout: Layout) -> int
         if is_numeric(cells):
             break
         like_rows = sum(len(_filled(above)) == layout.width for above in lead[:i])
-        if _says_ends(cells, options) and len(cells) == layout.width and like_rows <= 2:
+        # A spreadsheet may group its headings under a row that starts with empty cells.
+        grouped = i and not any(lead[i - 1][:2]) and all(cells[:2]) and headings.pairs(cells[:2])
+        if (grouped or _says_ends(cells, options)) and len(cells) == layout.width and like_rows < 3:
             return i
     words = next((i for i, cells in enumerate(lead) if is_number(_filled(cells)[0])), 0)
     if words and all(is_numeric(cells) for _, cells in table[words:]):
@@ -188,7 +183,7 @@ def _title_length(table: Sequence[Row], options: Options, layout: Layout) -> int
         fits = fits and not (layout.delimiter == BLANKS and len(above) < layout.width > 3)
         # Several lines of the rows' own form are edges between names, and no title.
         apart = words > 1 and table[words - 1][0] > table[words - 2][0] + 1
-        known = options.header or (fits and (apart or _is_known(above)))
+        known = options.header or (fits and (apart or headings.are_usual(above)))
         if known or sum(len(_filled(cells)) == layout.width for cells in lead[:words]) <= 1:
             return words - fits
     title = 0
@@ -218,17 +213,25 @@ def _count_lines(text: Text, table: Sequence[Row], layout: Layout) -> int:
     return lines if last - table[lines][0] + 1 == int(counts[1]) else 0
 
 
-def _is_underlined(table: Sequence[Row]) -> bool:
-    """Whether a rule follows the first row, as in Markdown and in what databases print."""
-    rule = len(table) > 1 and all(map(_RULE.fullmatch, _filled(table[1][1])))
-    return rule and not all(map(is_number, _filled(table[0][1])))
+def _has_second_header(table: Sequence[Row], layout: Layout) -> bool:
+    """Whether a rule follows the first row, as in Markdown, or a row of units or types."""
+    if len(table) < 2 or all(map(is_number, _filled(table[0][1]))):
+        return False
+    first, second, *body = (cells for _, cells in table)
+    if all(map(_RULE.fullmatch, _filled(second))):
+        return True
+    found = headings.pairs(first)[:1] if body[2:] and not re.search(r"\d", "".join(second)) else []
+    ends = [cells[i] for cells in body for pair in found for i in pair[:2] if i < len(cells)]
+    if units := bool(ends) and all(map(is_number, ends)) and second != first:
+        layout.notices.append(f"line {table[1][0]} was skipped as a header: {_shown(second)}")
+    return units
 
 
 def _is_header(text: Text, table: Sequence[Row], options: Options, layout: Layout) -> bool:
     (number, first), body = table[0], [cells for _, cells in table[1:]]
     if options.header is not None:
         return options.header
-    if _says_ends(first, options) or (not first[0] and plausibility.heads_rows_too(first, body)):
+    if _says_ends(first, options):
         return True
     if _has_attributes(first):
         return False
@@ -248,7 +251,7 @@ def _is_header(text: Text, table: Sequence[Row], options: Options, layout: Layou
     above_numbers = [numeric[i] for i, name in enumerate(first) if name]
     if any(above_numbers[2:]) or (not first[0] and any(cells[0] for cells in body)):
         return True
-    known = _is_known(first)
+    known = headings.are_usual(first)
     if not all(above_numbers) and _recurs(text, table, layout):
         if known and len(names[0]) > 1 and not _alike(names, body):
             layout.notices.append(_as_edge(number, first))
@@ -306,55 +309,80 @@ def _alike(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
     return all(pattern(name) in below for name in names[:2])
 
 
-def _commented_header(
-    comments: Sequence[str], layout: Layout, options: Options
-) -> list[str] | None:
-    """The columns' names from a line such as ``# FromNodeId ToNodeId`` above the rows."""
-    width = len(layout.first_rows[0][1])
-    for line in reversed([line for line in comments if is_comment(line)][-3:]):
-        for delimiter in (layout.delimiter, "\t", ",", BLANKS):
-            names = rows.split_line(line.lstrip("#% \t"), delimiter)
-            with suppress(InputError):
-                if len(names) == width and (
-                    _says_ends(names, options) or columns.named_ends(names)
-                ):
+def _headings(text: Text, comments: Sequence[str], options: Options, layout: Layout) -> list[str]:
+    """A name for each column, from the header or a comment above the rows; or empty names."""
+    body, names = [cells for _, cells in layout.first_rows], layout.header
+    if names is None:
+        width = len(body[0])
+        for line in reversed(comments[-3:]):
+            line = re.sub(r"^[#%\s]+(?:[\w ]{1,20}: )?", "", line)
+            for delimiter in (layout.delimiter, "\t", ",", BLANKS):
+                names = rows.split_line(line, delimiter)
+                if len(names) == width and _are_headings(names, options, delimiter):
                     return names
-    return None
+        return [""] * width
+    if body and _usual_width(layout.first_rows) == len(names) + 1 and _has_row_names(text, layout):
+        return ["", *names]
+    if names[0] and (not _filled(names)[1:] or all(map(is_number, names[:2]))):
+        return [""] * len(body[0] if body else "uv")  # counts, which only had to be skipped
+    return names
 
 
-def _choose_ends(text: Text, names: list[str] | None, options: Options, layout: Layout) -> None:
-    body = [cells for _, cells in layout.first_rows]
-    if names is None and options.columns is None:
+def _are_headings(names: Sequence[str], options: Options, delimiter: str) -> bool:
+    """Whether the words of a comment name the columns, and are no sentence."""
+    asked = options.weights.name if options.weights else None
+    if _says_ends(names, options) or (asked in names and not str(asked).isdecimal()):
+        return True
+    if any(pair.evidence for pair in headings.pairs(names)):
+        return True
+    return delimiter == "\t" and len(names) > 2 and headings.is_attribute(names[0])
+
+
+def _choose_columns(text: Text, names: list[str], options: Options, layout: Layout) -> None:
+    body, konect = [cells for _, cells in layout.first_rows], options.columns is None
+    konect = konect and layout.any_width
+    layout.width = len(names)
+    if not any(names) and options.columns is None:
         _allow_attributes(layout)
-    usual = _usual_width(layout.first_rows) if body else 2
-    if names is not None and usual == len(names) + 1 and _has_row_names(text, layout):
-        names = ["", *names]
-    if names and names[0] and (not _filled(names)[1:] or all(map(is_number, names[:2]))):
-        names = None  # a line of counts, which only had to be skipped
-    layout.width = len(names) if names is not None else len(body[0]) if body else 2
-    if options.columns is not None:
-        blank = [""] * max(map(len, body), default=2)
-        known = names or []
-        layout.ends = columns.chosen_ends([*known, *blank[len(known) :]], options.columns)
-    elif names and plausibility.heads_rows_too(names, body):
-        raise InputError(plausibility.MATRIX)
-    elif names is not None and not columns.are_default_names(names):
-        layout.ends = columns.ends(names, None)
-    elif layout.any_width:
-        return
-    else:
-        used = [i for i in range(layout.width) if any(cells[i:] and cells[i] for cells in body)]
-        used = [i for i in used if names is None or names[i]]
-        if len(used) > 2 and all(cells[used[1]] in _ARROWS for cells in body if cells[2:]):
-            del used[1]
-        if len(used) >= 2:
-            layout.ends = used[0], used[1]
-        if len(used) > 2:
-            table = [[cells[i] for i in used] for cells in body if len(cells) == layout.width]
-            plausibility.check_unnamed(table, _QUOTE_NAMES * (layout.delimiter == BLANKS))
-            layout.notices.append(plausibility.assumed_ends(*layout.ends))
-    if columns.has_weights(names or (), layout.ends):
-        layout.notices.append(WEIGHTS_IGNORED)
+    if options.columns is not None or (options.weights and not any(names)):
+        names = [*names, *[""] * (max(map(len, body), default=2) - len(names))]
+    settled = len(names) < 3 or (layout.any_width and not any(names))
+    sample = columns.Sample(names, body, () if settled else _further_rows(text, layout))
+    reading = columns.Reading((0, 1))
+    if options.columns is not None or any(names) or not layout.any_width:
+        advice = _QUOTE_NAMES * (layout.delimiter == BLANKS and sample[0].kind == "text")
+        reading = columns.choose(sample, options.columns, advice)
+    layout.ends = reading.ends
+    if options.weights and (layout.attributes or (konect and options.weights.name is None)):
+        layout.weight = 2
+    elif options.weights:
+        layout.weight = columns.weight_column(sample, layout.ends, options.weights)
+    if reading.assumed:
+        layout.notices.append(columns.assumption(sample, layout.ends, layout.weight))
+    layout.notices += [WEIGHTS_IGNORED] * columns.has_weights(names, layout.ends)
+    if "_id" in names and {names[i] for i in layout.ends} == {"_start", "_end"}:
+        layout.node = names.index("_id")
+    quoted = text.data.find(b'"', layout.start, text.end_of_line(layout.start)) >= 0
+    for end in layout.ends if options.delimiter is None and not quoted else ():
+        cells = [row[end] for row in body if end < len(row)]
+        if len(cells) > 1 and plausibility.has_stray_marks(cells):
+            raise InputError(
+                f"names such as {cells[0]!r:.40} hold punctuation from between the cells; remove"
+                " it, quote the names, or give --delimiter or --format adjlist"
+            )
+
+
+def _further_rows(text: Text, layout: Layout) -> list[list[str]]:
+    """Rows spread over the file: the first ones of a sorted list show few of its nodes."""
+    if len(layout.first_rows) < plausibility.SAMPLE // 2:
+        return []
+    step = (len(text.data) - layout.start) // plausibility.SAMPLE + 1
+    starts = dict.fromkeys(map(text.end_of_line, range(layout.start, len(text.data), step)))
+    lines = (
+        text.data[at : at + 4096].partition(b"\n")[0].decode(errors="replace") for at in starts
+    )
+    found = (rows.split_line(line, layout.delimiter) for line in lines if not is_comment(line))
+    return [cells for cells in found if cells != layout.header]
 
 
 def _allow_attributes(layout: Layout) -> None:

@@ -10,7 +10,7 @@ from itertools import islice, repeat
 from typing import Any, TypeAlias
 
 from ...errors import FileError
-from ...graph.columns import surely_names_ends
+from ...graph.headings import surely_name_ends
 from ...graph.plausibility import SAMPLE, is_number
 from ..text import Text, open_text
 
@@ -31,7 +31,12 @@ _BLANK_PARTED = re.compile(r"""[^,;|\t]* \{(?:\}|['"]).*|\s*\S+ +\S+ +-?[0-9]+,[
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\((?:[^()]|\([^()]*+\))*+\)(?!\S)|\S+)')
 _SPECIAL = re.compile(r'["(#{\ufeff]')
 _HINT = re.compile(rb'"?sep=([^\n"])"?[\t,; ]*\n', re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[-+]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,})|\d{4,},\d+)(?:[eE][-+]?\d+)?")
 _PADDING = " \t\xa0\ufeff\u200b\u3000\x0c"
+
+
+class Sheet(Text):
+    """The text of a spreadsheet, whose cells are known to be parted by tabs."""
 
 
 def is_comment(line: str) -> bool:
@@ -39,10 +44,15 @@ def is_comment(line: str) -> bool:
     return start.startswith(("#", "%")) and not start.startswith(SPREADSHEET_ERRORS)
 
 
+def table_start(text: Text) -> int:
+    """The offset after Excel's ``sep=`` line, if there is one."""
+    return hint.end() if (hint := _HINT.match(text.data)) else 0
+
+
 def first_lines(text: Text) -> tuple[list[Line], str | None]:
-    """The first lines that are not blank, and the delimiter if Excel's ``sep=`` line gives it."""
+    """The first lines that are not blank, and the delimiter if the file states it."""
     hint = _HINT.match(text.data)
-    start = text.data.rfind(b"\n", 0, text.next_line(hint.end() if hint else 0)[0]) + 1
+    start = text.data.rfind(b"\n", 0, text.next_line(table_start(text))[0]) + 1
     filled = (line for line in text.lines(start) if line[1].strip())
     sample: list[Line] = []
     data = size = 0
@@ -52,7 +62,8 @@ def first_lines(text: Text) -> tuple[list[Line], str | None]:
         size += len(line[1])
         if data == SAMPLE or (data > 2 and size > _SAMPLE_BYTES):
             break
-    return sample, hint[1].decode("latin-1") if hint else None
+    known = "\t" if isinstance(text, Sheet) else None
+    return sample, hint[1].decode("latin-1") if hint else known
 
 
 def find_delimiter(sample: Sequence[Line]) -> str:
@@ -64,7 +75,7 @@ def find_delimiter(sample: Sequence[Line]) -> str:
     for delimiter in _DELIMITERS:
         rows = [split_line(line, delimiter) for line in lines]
         parted = [cells for cells in rows if len(cells) > 1]
-        if any(len(rows[-1]) > 1 and surely_names_ends(cells) for cells in parted[:5]):
+        if any(len(rows[-1]) > 1 and surely_name_ends(cells) for cells in parted[:5]):
             return delimiter
         all_after_title = len(parted) > 1 and all(len(cells) > 1 for cells in rows[-len(parted) :])
         if 2 * len(parted) <= len(rows) and not all_after_title:
@@ -90,7 +101,7 @@ def find_delimiter(sample: Sequence[Line]) -> str:
 def _is_blank_parted_header(lines: Sequence[str], rival: str) -> bool:
     """Whether the first line is such as ``source target``, so that `rival` is part of the names."""
     rows = [_words(line) for line in lines]
-    named = bool(rows) and rival not in lines[0] and surely_names_ends(rows[0][:2])
+    named = bool(rows) and rival not in lines[0] and surely_name_ends(rows[0][:2])
     return named and all(len(cells) > 1 for cells in rows)
 
 
@@ -100,6 +111,14 @@ def _is_header_of(delimiter: str, line: str) -> bool:
 
 def _most(items: Sequence[Any], test: Callable[[Any], object]) -> bool:
     return 2 * sum(1 for item in items if test(item)) >= len(items) > 0
+
+
+def with_decimal_points(cells: list[str]) -> list[str]:
+    """Commas as points, if some number shows it: 1,234 alone may have a thousands separator."""
+    joined = "".join(cells)
+    if "," in joined and "." not in joined and any(map(_DECIMAL_COMMA.fullmatch, cells)):
+        return [cell.replace(",", ".") for cell in cells]
+    return cells
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -191,7 +210,7 @@ def all_rows(text: Text) -> tuple[list[Row], list[str]]:
     """All rows but comments and blank ones, and the cells of the last comment above them."""
     sample, hint = first_lines(text)
     delimiter = hint or find_delimiter(sample)
-    lines = (line for line in islice(text.lines(), bool(hint), None) if not is_comment(line[1]))
+    lines = (line for line in text.lines(table_start(text)) if not is_comment(line[1]))
     rows = list(parse(text.name, lines, delimiter))
     if not text.data.isascii():
         text.check_names([cell for _, cells in rows for cell in cells])

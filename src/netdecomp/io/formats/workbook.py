@@ -1,0 +1,34 @@
+"""An Excel workbook with a sheet of edges, or of an adjacency matrix."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from ...errors import FileError, InputError
+from ...graph import Graph
+from ..options import Options
+from ..tables.sheets import sheet_text
+from . import edge_list
+
+_EDGES = re.compile(r"(?i)edge|link|connection|relation|\bties\b|\barcs\b|branch|matrix")
+
+
+def read(data: bytes, options: Options) -> Graph:
+    text = sheet_text("the workbook", data, partial(_edge_sheet, options))
+    try:
+        return edge_list.read(text, options)
+    except FileError as error:  # the caller knows the file's name
+        raise InputError(f"row {error.line}: " * bool(error.line) + error.cause) from None
+
+
+def _edge_sheet(options: Options, titles: list[str], notices: list[str]) -> int:
+    """The caller's sheet, or the only one, or the only one whose title speaks of edges."""
+    if options.index is not None or len(titles) == 1:
+        return options.pick(len(titles), notices)
+    found = [i for i, title in enumerate(titles) if _EDGES.search(title)]
+    if len(found) != 1:
+        shown = ", ".join(f"--index {i} for {t!r:.40}" for i, t in enumerate(titles[:6], 1))
+        raise InputError(f"cannot tell which sheet holds the edges; give {shown}")
+    notices.append(f"the sheet {titles[found[0]]!r:.40} was read; --index picks another")
+    return found[0]
