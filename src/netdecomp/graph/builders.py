@@ -12,7 +12,7 @@ import numpy as np
 from .._runtime.types import Array
 from ..errors import InputError
 from . import adjacency
-from .core import VALUES_IGNORED, Graph, assemble
+from .core import Graph, assemble
 from .labels import number_integers, sort_labels
 from .weights import EdgeWeights, weighted
 
@@ -82,40 +82,6 @@ def from_labelled_ends(
         raise InputError(f"a node's label must be hashable ({error})") from None
     tail, head = (np.fromiter(map(position.__getitem__, end), np.int64, len(end)) for end in (u, v))
     return from_named_nodes(position, tail, head, notices, both_ways=both_ways, weights=weights)
-
-
-def from_matrix(matrix: Any, notices: Iterable[str] = ()) -> Graph:
-    """The graph with an edge for each stored entry of a SciPy sparse matrix."""
-    shape = matrix.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"an adjacency matrix must be square, but this has shape {shape}")
-    n = int(shape[0])
-    adjacency.check_node_count(n)
-    if matrix.format in ("csr", "csc", "bsr"):
-        # SciPy's compiled code trusts these arrays, so it must not see them before this check.
-        indptr = np.asarray(matrix.indptr)
-        rows, columns = matrix.blocksize if matrix.format == "bsr" else (1, 1)
-        if indptr.shape != (n // rows + 1,):
-            raise InputError(f"indptr has {indptr.size:,} entries for {n // rows:,} rows")
-        indptr, v = adjacency.checked_rows(indptr, matrix.indices[: indptr[-1]], n // columns)
-        u = adjacency.tails(indptr)
-        if matrix.format == "bsr":
-            inner = np.arange(rows * columns)
-            u = (u[:, None] * rows + inner // columns).ravel()
-            v = (v[:, None] * columns + inner % columns).ravel()
-        values = matrix.data[: indptr[-1]]
-    else:
-        try:
-            entries = matrix.tocoo(copy=False)
-        except ValueError as error:
-            raise InputError(f"the sparse matrix is not valid: {error}") from None
-        u, v, values = entries.row, entries.col, entries.data
-        if u.shape != v.shape:
-            raise InputError("the sparse matrix's rows and columns differ in number")
-        adjacency.check_range("row", u, n)
-        adjacency.check_range("col", v, n)
-    weights = [VALUES_IGNORED] if np.any(values != 1) else []
-    return assemble(adjacency.from_arcs(n, u, v), notices=[*notices, *weights])
 
 
 def coordinates(attributes: Sequence[Mapping[Any, Any]]) -> Array | None:

@@ -1,39 +1,90 @@
-"""Other libraries' graphs as a `Graph`. They are recognised by type, and never imported."""
+"""`as_graph`: tell what kind of thing a caller gave, and hand it to that kind's converter."""
 
 from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from itertools import chain
-from numbers import Real
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, cast
 
 import numpy as np
 
-from .._runtime.types import Array
+from .._runtime.checks import choice
 from ..errors import InputError
-from . import Graph, builders, frames
-from .columns import check_columns
-from .core import ignored
+from . import arrays, cell_tables, containers, frames, hints, matrices, meshes
+from .columns import Columns, check_columns
+from .core import Graph, with_notices
+from .libraries import CONVERTERS, kinds
+from .weights import Weighting, check_weighting, weighted
+
+LAYOUTS = ("edgelist", "edge_index", "matrix", "adjlist", "cells")
+"""What the rows of an array or a list can be."""
+
+_TABLES = {
+    ("pandas", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("polars", "LazyFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+}
 
 
-def as_graph(source: Any, *, columns: Sequence[str | int] | str | None = None) -> Graph:
-    """`source` as a `Graph`: simple and undirected, with its nodes in sorted label order.
+def as_graph(
+    source: Any,
+    *,
+    columns: Sequence[str | int] | str | None = None,
+    weights: Any = None,
+    parallel_edges: str = "min",
+    dual: bool = False,
+    format: str | None = None,
+    cell_type: str | None = None,
+) -> Graph:
+    """Convert `source` to a `Graph`: simple and undirected, with its nodes in sorted label order.
 
-    Directions and weights are ignored, loops dropped and duplicates merged; `Graph.notices`
-    says which of that happened.
+    Directions are ignored, loops are dropped and duplicates are merged. Weights are read only
+    on request. `Graph.notices` says what was dropped, merged or assumed.
 
     Parameters
     ----------
-    source
-        A NetworkX, igraph, rustworkx or NetworKit graph; a SciPy sparse matrix, in which every
-        stored entry is an edge; an (m, 2) array or any iterable of pairs; a pandas, Polars or
-        Arrow table of edges, or a dict of its columns; a mapping from each node to its
-        neighbours; or a file, open or by its path.
-    columns
+    source : object
+        A NetworkX, igraph, rustworkx or NetworKit graph; a meshio mesh; a SciPy sparse matrix,
+        in which every stored entry is an edge; a square NumPy matrix; an (m, 2) or (2, m) array
+        of ends; any iterable of pairs or triples; a pandas, Polars or Arrow table of edges, or a
+        dict of its columns; a mapping or a list that gives each node's neighbours; or a file,
+        open or by its path.
+    columns : pair of str or int, optional
         A table's two columns of nodes, by name or by position from 1. By default their names
         tell, such as "source" and "target".
+    weights : bool, str or array_like, optional
+        True takes the source's own weights: a matrix's entries, a triple's third item, the
+        attribute "weight", or the lengths of a mesh's edges. A name takes that attribute or
+        column. An array gives a number for each edge, in the source's order.
+    parallel_edges : {"min", "sum", "max"}
+        The weight of an edge that the source has several times, in either direction.
+    dual : bool
+        For a mesh: make a node of each cell, and join the cells that share a facet.
+    format : {"edgelist", "edge_index", "matrix", "adjlist", "cells"}, optional
+        What the rows of an array or a list are, where its shape does not tell: edges, the two
+        ends of all edges, a matrix's rows, each node's neighbours, or each cell's corners.
+        For a file, as in `read_graph`.
+    cell_type : str, optional
+        The shape of the cells in a table of cells, such as "quad" or "tetra". By default the
+        corners that they share tell.
+
+    Returns
+    -------
+    Graph
+        `source` itself, if it is one.
+
+    Raises
+    ------
+    InputError
+        If `source` is no graph or allows two readings, or if a weight that was asked for is
+        missing or not a finite number. The message names the edge, or the keyword to give.
+
+    See Also
+    --------
+    read_graph : The same for a file, with more options.
 
     Examples
     --------
@@ -42,35 +93,127 @@ def as_graph(source: Any, *, columns: Sequence[str | int] | str | None = None) -
     ([7, 'a', 'b', (0, 1)], 2)
     >>> G.notices
     ('1 duplicate or reverse edge was merged',)
+    >>> as_graph([("a", "b", 2.5), ("b", "a", 1.5)], weights=True).weights.tolist()
+    [1.5, 1.5]
+    >>> as_graph([(0, 1, 2), (1, 2, 3)], format="cells", dual=True)
+    <Graph: 2 nodes, 1 edge>
     """
-    if isinstance(source, Graph) and columns is None:
-        return source
     if isinstance(source, str | os.PathLike | io.IOBase):
         from ..io import read_graph
 
-        return read_graph(cast("Any", source), columns=columns)
-    kinds = _kinds(source)
-    if kinds & _TABLES or (isinstance(source, dict) and _is_table(source, columns)):
-        return frames.from_table(source, check_columns(columns))
-    if columns is not None:
-        raise InputError(f"columns is for tables and files, not for a {type(source).__name__}")
-    for kind, convert in _LIBRARIES.items():
-        if kind in kinds:
-            return convert(source)
+        return read_graph(
+            cast("Any", source),
+            format,
+            columns=columns,
+            weights=weights,
+            parallel_edges=parallel_edges,
+            dual=dual,
+            cell_type=cell_type,
+        )
+    with hints.keywords():
+        asked = check_weighting(weights, parallel_edges)
+        format = None if format is None else choice("format", format, LAYOUTS)
+        cell_type = cell_tables.check_cell_type(cell_type)
+        graph = convert(source, check_columns(columns), asked, format, dual, cell_type)
+    notices = hints.all_worded(graph.notices)
+    return graph if graph is source or notices == graph.notices else with_notices(graph, notices)
+
+
+def convert(
+    source: Any,
+    columns: Columns | None = None,
+    weights: Weighting | None = None,
+    format: str | None = None,
+    dual: bool = False,
+    cell_type: str | None = None,
+) -> Graph:
+    """`as_graph` with checked arguments, for anything but a file."""
+    classes, what = kinds(source), f"a {type(source).__name__}"
+    library = next((kind for kind in CONVERTERS if kind in classes), None)
+    is_mesh = ("meshio", "Mesh") in classes
+    if (library or is_mesh or isinstance(source, Graph)) and (columns or format or cell_type):
+        given = "columns" if columns else "format" if format else "cell_type"
+        raise InputError(f"{given} is for tables and files, not for {what}")
+    if is_mesh:
+        mesh = meshes.from_blocks(source.points, ((c.type, c.data) for c in source.cells))
+        return meshes.mesh_graph(mesh, dual, weights)
+    if format == "cells" or (cell_type and not format):
+        if columns:
+            raise InputError("every column of a table of cells is a corner; leave out --columns")
+        notices: list[str] = []
+        mesh = cell_tables.from_rows(source, cell_type, notices)
+        return meshes.mesh_graph(mesh, dual, weights, notices)
+    if dual or cell_type:
+        raise InputError(
+            f"{'--dual' if dual else '--cell-type'} is for meshes, not for {what}; for a table of"
+            " cells give --format cells"
+        )
+    if isinstance(source, Graph):
+        return _reweighted(source, weights)
+    if library:
+        return CONVERTERS[library](source, weights)
+    if classes & _TABLES and format in ("matrix", "edge_index"):
+        if format == "matrix" and hasattr(source, "iloc"):
+            return _from_square_frame(source, weights)
+        return arrays.from_array(source, format, weights)
+    if classes & _TABLES or (isinstance(source, dict) and _is_table(source, columns)):
+        return frames.from_table(source, columns, weights=weights)
+    return _from_container(source, columns, weights, format)
+
+
+def _from_container(
+    source: Any, columns: Columns | None, weights: Weighting | None, format: str | None
+) -> Graph:
+    what = f"a {type(source).__name__}"
+    if isinstance(source, np.ndarray) and source.ndim == 1 and source.dtype.names:
+        names, rows = source.dtype.names, source.tolist()
+        if columns or not rows:
+            return frames.from_table(
+                {name: source[name] for name in names}, columns, weights=weights
+            )
+        return containers.from_records(names, rows, weights)
+    if columns:
+        rows = list(source) if isinstance(source, Iterable) else []
+        if not rows or not all(hasattr(row, "_fields") for row in rows):
+            raise InputError(f"columns is for tables and files, not for {what}")
+        return frames.from_table(
+            containers.record_columns(rows[0]._fields, rows), columns, weights=weights
+        )
     if isinstance(source, Mapping) and not isinstance(source, Set):  # NetworkX's G.edges is both
-        return _from_neighbour_lists(source)
+        if format not in (None, "adjlist"):
+            raise InputError(
+                f"a mapping gives each node's neighbours; --format {format} cannot apply"
+            )
+        return containers.from_mapping(source, weights)
     if hasattr(source, "__array__") and getattr(source, "ndim", 0) > 0:
-        return _from_array(source)
+        array = source if isinstance(source, np.ndarray) else np.asarray(source)
+        if format == "adjlist" or (array.ndim == 1 and (array.dtype == object or not array.size)):
+            return containers.from_rows(array.tolist(), format, weights)
+        return arrays.from_array(array, format, weights)
     if isinstance(source, Iterable) and not isinstance(source, bytes | bytearray | np.ndarray):
-        return _from_pairs(source)
+        return containers.from_rows(source, format, weights)
     raise InputError(
-        f"cannot make a graph of a {type(source).__name__}; give a NetworkX, igraph, rustworkx or"
-        " NetworKit graph, a sparse matrix, pairs of nodes, an edge table or an adjacency dict"
+        f"cannot make a graph of {what}; give a NetworkX, igraph, rustworkx or NetworKit graph, a"
+        " matrix, a meshio mesh, pairs of nodes, an edge table or an adjacency dict"
     )
 
 
-def _kinds(source: Any) -> set[tuple[str, str]]:
-    return {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
+def _reweighted(graph: Graph, weights: Weighting | None) -> Graph:
+    if weights and weights.values is not None:
+        u, v = graph.edges().T
+        return weighted(graph, u, v, weights.of(weights.values))
+    if weights and graph.weights is None:
+        raise InputError("the Graph has no weights; ask for them when you read or convert it")
+    return graph
+
+
+def _from_square_frame(frame: Any, weights: Weighting | None) -> Graph:
+    names = frame.index.tolist()
+    if list(map(str, names)) != list(map(str, frame.columns)) or len(set(names)) < len(names):
+        raise InputError(
+            "an adjacency matrix must name the same nodes in its index and its columns"
+        )
+    return matrices.from_dense(frame.to_numpy(), weights, names)
 
 
 def _is_table(source: dict[Any, Any], columns: object) -> bool:
@@ -80,163 +223,4 @@ def _is_table(source: dict[Any, Any], columns: object) -> bool:
 
 
 def is_networkx(source: Any) -> bool:
-    return ("networkx", "Graph") in _kinds(source)
-
-
-def _index_pairs(pairs: Iterable[Iterable[int]]) -> tuple[Array, Array]:
-    flat = np.fromiter(chain.from_iterable(pairs), np.int64)
-    return flat[::2], flat[1::2]
-
-
-def _from_networkx(source: Any) -> Graph:
-    position = {node: i for i, node in enumerate(source)}
-    weighted = False
-    flat: list[int] = []
-    for u, v, attributes in source.edges(data=True):
-        flat += position[u], position[v]
-        weighted = weighted or "weight" in attributes
-    both = np.array(flat, dtype=np.int64)
-    points = builders.coordinates([attributes for _, attributes in source.nodes(data=True)])
-    notices = ignored(source.is_directed(), weighted)
-    return builders.from_named_nodes(position, both[::2], both[1::2], notices, points)
-
-
-def _from_igraph(source: Any) -> Graph:
-    notices = ignored(source.is_directed(), source.is_weighted())
-    attributes = source.vs.attributes()
-    key = next((key for key in ("name", "_nx_name") if key in attributes), None)
-    names = _names_or(range(source.vcount()), source.vs[key] if key else [], notices)
-    axes = {a: source.vs[a] for a in attributes if a.lower() in builders.POSITION_KEYS}
-    nodes = [dict(zip(axes, values, strict=True)) for values in zip(*axes.values(), strict=True)]
-    u, v = _index_pairs(source.get_edgelist())
-    return builders.from_named_nodes(names, u, v, notices, builders.coordinates(nodes))
-
-
-def _names_or(indices: Sequence[int], names: Sequence[Any], notices: list[str]) -> Sequence[Any]:
-    """The nodes' names, if they can serve as labels."""
-    if all(name is None for name in names):
-        return indices
-    try:
-        if len(set(names) - {None}) == len(indices):
-            return names
-    except TypeError:
-        pass
-    notices.append("the nodes' names are missing or repeated, so their indices are the labels")
-    return indices
-
-
-def _from_indexed(nodes: Iterable[int], pairs: Any, notices: list[str]) -> Graph:
-    """For libraries that number their nodes, and leave gaps where some were removed."""
-    indices = np.sort(np.fromiter(nodes, np.int64))
-    u, v = (np.searchsorted(indices, end) for end in _index_pairs(pairs))
-    return builders.from_named_nodes(indices.tolist(), u, v, notices)
-
-
-def _from_rustworkx(source: Any) -> Graph:
-    weighted = any(isinstance(payload, int | float) for payload in source.edges())
-    notices = ignored(hasattr(source, "in_degree"), weighted)
-    return _from_indexed(source.node_indices(), source.edge_list(), notices)
-
-
-def _from_networkit(source: Any) -> Graph:
-    notices = ignored(source.isDirected(), source.isWeighted())
-    return _from_indexed(source.iterNodes(), source.iterEdges(), notices)
-
-
-def _from_neighbour_lists(source: Mapping[Any, Any]) -> Graph:
-    u: list[Any] = []
-    v: list[Any] = []
-    weighted = False
-    for node, neighbours in source.items():
-        if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
-            raise InputError(
-                f"an adjacency dict maps each node to its neighbours, but {node!r} has"
-                f" {neighbours!r}; put them in a list"
-            )
-        if isinstance(neighbours, Mapping) and not weighted:
-            weighted = any(map(_is_weighted, neighbours.values()))
-        v.extend(neighbours)
-        u.extend([node] * (len(v) - len(u)))
-    if _carry_weights(source, u, v):
-        v, weighted = [pair[0] for pair in v], True
-    return builders.from_labelled_ends(u, v, ignored(weights=weighted), source, both_ways=True)
-
-
-def _carry_weights(nodes: Mapping[Any, Any], u: list[Any], v: list[Any]) -> bool:
-    """Whether the neighbours are (node, weight) pairs, and not labels that are tuples."""
-    if not all(isinstance(x, tuple | list) and len(x) == 2 and _is_weighted(x[1]) for x in v):
-        return False
-    if all(node in pair for node, pair in zip(u, v, strict=True)):  # each node's own edges
-        return False
-    try:
-        return any(pair[0] in nodes for pair in v)
-    except TypeError:
-        return False
-
-
-def _is_weighted(data: Any) -> bool:
-    return "weight" in data if isinstance(data, Mapping) else isinstance(data, Real)
-
-
-def _from_pairs(source: Iterable[Any]) -> Graph:
-    u, v, weighted = [], [], False
-    if any(library == "networkx" and "Edge" in name for library, name in _kinds(source)):
-        source = (edge[:2] for edge in source)  # a multigraph's key is no weight
-    for i, edge in enumerate(source):
-        if type(edge) is not tuple or len(edge) != 2:
-            listed = isinstance(edge, Sequence | Set | np.ndarray)
-            if not listed or isinstance(edge, str | bytes) or not 2 <= len(edge) <= 3:
-                raise InputError(f"edge {i} must be a pair of nodes, not {edge!r:.60}")
-            if len(edge) == 3 and isinstance(edge, Set):
-                raise InputError(f"edge {i} is a set of three nodes, not a pair")
-            edge = tuple(edge)
-            weighted = weighted or (len(edge) == 3 and _is_weighted(edge[2]))
-        u.append(edge[0])
-        v.append(edge[1])
-    if len(u) == 3 and _looks_like_a_matrix(source):
-        raise InputError(_DENSE.format(shape=(3, 3)))
-    return builders.from_labelled_ends(u, v, ignored(weights=weighted))
-
-
-_DENSE = (
-    "an array of edges must have shape (m, 2), not {shape}; for an adjacency matrix, give"
-    " scipy.sparse.csr_array(matrix)"
-)
-
-
-def _looks_like_a_matrix(rows: Iterable[Any]) -> bool:
-    """Three rows of three zeros and ones are no weighted edges."""
-    cells = [cell for row in rows for cell in row]
-    return len(cells) == 9 and all(isinstance(c, int | float) and c in (0, 1) for c in cells)
-
-
-def _from_array(source: Any) -> Graph:
-    if np.ma.is_masked(source):
-        raise InputError("the array of edges has masked entries")
-    array = np.asarray(source)
-    if array.ndim == 1 and (array.dtype == object or array.dtype.names or not array.size):
-        return _from_pairs(array.tolist())
-    if array.ndim != 2 or array.shape[1] != 2:
-        hint = "; for two rows of ends, give its transpose" if array.shape[:-1] == (2,) else ""
-        if array.shape[1:] == (3,):
-            hint += "; for edges with weights, give array[:, :2]"
-        raise InputError(_DENSE.format(shape=array.shape) + hint)
-    return frames.from_columns(array[:, 0], array[:, 1])
-
-
-_TABLES = {
-    ("pandas", "DataFrame"),
-    ("polars", "DataFrame"),
-    ("polars", "LazyFrame"),
-    ("pyarrow", "Table"),
-    ("pyarrow", "RecordBatch"),
-}
-_LIBRARIES: dict[tuple[str, str], Callable[[Any], Graph]] = {
-    ("networkx", "Graph"): _from_networkx,
-    ("igraph", "Graph"): _from_igraph,
-    ("rustworkx", "PyGraph"): _from_rustworkx,
-    ("rustworkx", "PyDiGraph"): _from_rustworkx,
-    ("networkit", "Graph"): _from_networkit,
-    ("scipy", "sparray"): builders.from_matrix,
-    ("scipy", "spmatrix"): builders.from_matrix,
-}
+    return ("networkx", "Graph") in kinds(source)

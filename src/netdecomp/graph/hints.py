@@ -17,19 +17,19 @@ _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 _SWITCHES = ("header", "dual", "weights")
 _QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
 _VALUES = {
-    "format": r"(?!reads\b|names\b|does\b|is\b|to\b)[a-z][a-z0-9]*|NAME",
+    "format": r"(?!(?:reads|names|does|is|to|if)\b)[a-z][a-z0-9_]*(?:-[a-z]+)?|NAME",
     "columns": rf"{_QUOTED}|[\w:-]+(?:\.\w+)*,[\w:-]+(?:\.\w+)*",
     "delimiter": rf"{_QUOTED}|tab|space|comma|semicolon|CHAR",
     "encoding": r"cp[0-9]+|utf-[0-9]+|NAME",
     "index": r"[0-9]+|K",
     "weights": rf"{_QUOTED}|[0-9]+|NAME|COLUMN",
     "parallel-edges": "min|sum|max",
+    "cell-type": "line|triangle|quad|polygon|tetra|pyramid|wedge|hexahedron|NAME",
 }
 _WITH_VALUE = "|".join(rf"{flag} (?:{value})(?!\w)" for flag, value in _VALUES.items())
+_BARE = "|".join(["no-header", *_SWITCHES, *_VALUES])
 # Quoted text is the user's own, and is matched only so that it stays as it is.
-_FLAG = re.compile(
-    rf"{_QUOTED}|(?<![\w-])--({_WITH_VALUE}|(?:no-header|{'|'.join([*_SWITCHES, *_VALUES])})\b(?!-))"
-)
+_FLAG = re.compile(rf"{_QUOTED}|(?<![\w-])--({_WITH_VALUE}|(?:{_BARE})\b(?!-))")
 
 
 def worded(text: str) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -48,11 +49,27 @@ class Weighting(NamedTuple):
 
     def own(self, source: str) -> None:
         """Refuse a name, for a `source` whose weights have none."""
+        if self.values is not None:
+            raise InputError(f"{source} has its own weights; give --weights in place of an array")
         if self.name is not None and str(self.name).lower() not in ("weight", "weights"):
             raise InputError(
                 f"the weights of {source} have no name such as {self.name!r:.40}; give --weights"
                 " for the only ones that there are"
             )
+
+    def among(self, data: Sequence[Any], usual: Sequence[str] = ("weight",)) -> EdgeWeights:
+        """The weights in each edge's `data`: a mapping of attributes, a number, or None."""
+        if self.values is not None:
+            return self.of(self.values)
+        if not any(issubclass(kind, Mapping) for kind in set(map(type, data))):
+            if data and all(item is None for item in data):
+                raise no_weights("the graph")
+            if data:
+                self.own("these edges")
+            return self.of(data)
+        keys = chain.from_iterable(item for item in data if isinstance(item, Mapping))
+        name = self.attribute(keys, usual)
+        return self.of([item.get(name) if isinstance(item, Mapping) else item for item in data])
 
     def attribute(self, found: Iterable[Any], usual: Sequence[str] = ("weight",)) -> Any:
         """Which of the edge attributes `found` to read; by default the first `usual` one."""

@@ -18,7 +18,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from .._runtime.progress import ProgressCallback, silent
-from ..errors import InputError
+from ..errors import InputError, MissingExtraError
 from ..graph.adjacency import memory_bytes
 from .options import ALIASES, FORMATS
 
@@ -43,9 +43,17 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", lambda raw: _Streams(raw, bz2.BZ2Decompressor)),
     "xz": (rb"\xfd7zXZ\0", lambda raw: _Streams(raw, lzma.LZMADecompressor)),
+    "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: _Streams(raw, _Zstandard)),
 }
-_PACKED_SUFFIX = re.compile(r"\.(?:gz|bz2|xz)$", re.IGNORECASE)
-_GRAPH_SUFFIXES = {*FORMATS, *ALIASES} - {"csv", "tsv"}  # a table may be one of nodes
+_PACKED_SUFFIX = re.compile(r"\.(?:gz|bz2|xz|zstd?)$", re.IGNORECASE)
+_GRAPH_SUFFIXES = {*FORMATS, *ALIASES} - {
+    "csv",
+    "tsv",
+    "json",
+    "xlsx",
+    "npy",
+    "mat",
+}  # may be of nodes
 _NO_GRAPH = re.compile(
     r"(?:^|/)(?:__MACOSX/|\.[^/]*$|(?:readme|licen[cs]e|citation|meta\.|ent\.|rel\.)[^/]*$)"
     r"|\.(?:html?|md|pdf|png|jpe?g|bib)$",
@@ -111,7 +119,7 @@ def read_member(
 
 
 class _Streams:
-    """Reads bzip2 or xz streams in a row. Python's own files take a damaged one for the end."""
+    """Reads bzip2, xz or zstd streams in a row. Python's files take a damaged one for the end."""
 
     def __init__(self, raw: io.BytesIO, decompressor: Callable[[], Any]) -> None:
         self._raw, self._new, self._current = raw, decompressor, decompressor()
@@ -133,6 +141,35 @@ class _Streams:
         return piece
 
 
+class _Zstandard:
+    """zstandard's decompressor with the interface of bzip2's, which bounds one step's output."""
+
+    _STEP = 512  # four bytes can stand for 128 KiB, so this gives at most 16 MiB
+
+    def __init__(self) -> None:
+        try:
+            import zstandard
+        except ImportError:
+            raise MissingExtraError.for_feature("reading zstd", "zstandard", "formats") from None
+        self._error = zstandard.ZstdError
+        self._frame = zstandard.ZstdDecompressor(max_window_size=1 << 31).decompressobj()
+        self._pending = memoryview(b"")
+        self.eof, self.needs_input, self.unused_data = False, True, b""
+
+    def decompress(self, packed: bytes, size: int) -> bytes:
+        pending, output = memoryview(packed) if packed else self._pending, bytearray()
+        try:
+            while pending and len(output) < size and not self._frame.eof:
+                output += self._frame.decompress(pending[: self._STEP])
+                pending = pending[self._STEP :]
+        except self._error as error:
+            raise ValueError(str(error)) from None
+        self._pending, self.needs_input, self.eof = pending, not pending, self._frame.eof
+        if self.eof:
+            self.unused_data = self._frame.unused_data + bytes(pending)
+        return bytes(output)
+
+
 def is_packed(head: bytes) -> bool:
     """Whether a file that starts like this is compressed or an archive."""
     return _packing(head) is not None
@@ -147,7 +184,7 @@ def _packing(data: bytes) -> str | None:
 
 
 def unpack(data: bytes, name: str, progress: ProgressCallback) -> tuple[bytes, str, list[str]]:
-    """The graph file inside `data`, its name, and notices. An ``.npz`` is left as it is."""
+    """The graph file inside `data`, its name, and notices. An ``.npz`` or ``.xlsx`` stays whole."""
     notices: list[str] = []
     for _ in range(_MAX_LAYERS + 1):
         kind, raw = _packing(data), io.BytesIO(data)
@@ -157,7 +194,8 @@ def unpack(data: bytes, name: str, progress: ProgressCallback) -> tuple[bytes, s
             if kind == "zip":
                 with zipfile.ZipFile(raw) as archive:
                     names = [entry.filename for entry in archive.infolist() if entry.file_size]
-                    if names and all(entry.endswith(".npy") for entry in names):
+                    arrays = names and all(entry.endswith(".npy") for entry in names)
+                    if arrays or "xl/workbook.xml" in names:
                         return data, name, notices
                     name = _graph_member(names, notices)
                     data = read_member(archive, archive.getinfo(name))
@@ -180,12 +218,15 @@ def _graph_member(names: Sequence[str], notices: list[str]) -> str:
     """The only file that can be the graph, as KONECT and SuiteSparse name theirs."""
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError("is a spreadsheet or an office document; save the table as CSV")
+    if any(name.endswith("/data.pkl") for name in names):
+        raise InputError("is a PyTorch file, a pickle that netdecomp never loads; save it as .npy")
     paths = [PurePosixPath(name) for name in names]
     pairs = [pair for pair in zip(names, paths, strict=True) if not _NO_GRAPH.search(pair[0])]
     for chosen in (
         [name for name, _ in pairs],
         [name for name, path in pairs if path.name.startswith("out.")],
         [name for name, path in pairs if path.name == f"{path.parent.name}.mtx"],
+        [name for name, path in pairs if path.name.lower().endswith("_net.tntp")],
         [name for name, path in pairs if path.suffix[1:].lower() in _GRAPH_SUFFIXES],
     ):
         if len(chosen) == 1:

@@ -7,47 +7,25 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from ..errors import InputError
-from .formats import binary, dimacs, edge_list, graph6, matrix_market, metis, neighbour_lists
+from . import other_formats
+from .formats import (
+    dimacs,
+    edge_list,
+    graph6,
+    harwell_boeing,
+    matrix_market,
+    mesh_files,
+    metis,
+    neighbour_lists,
+    number_rows,
+    spatial_weights,
+    tntp,
+)
 from .formats.numbered import are_counts
 from .options import ALIASES, FORMATS
 from .text import Text
 
-_CONVERT = "; convert it to an edge list or GraphML"
-_OTHER_BINARY = {
-    b"\x28\xb5\x2f\xfd": "is compressed with Zstandard; unpack it, or pipe it in from zstd -dc",
-    b"7z\xbc\xaf": "is a 7-Zip archive; unpack it first",
-    b"Rar!\x1a": "is a RAR archive; unpack it first",
-    b"\xd0\xcf\x11\xe0": "is a spreadsheet or an office document; save the table as CSV",
-    b"\x93NUMPY": "is a NumPy array; pass numpy.load(FILE) to netdecomp.as_graph",
-    b"MATLAB 5": "is a MATLAB file; get the Matrix Market version",
-    b"\x80\x04\x95": "is a pickle, which netdecomp never loads" + _CONVERT,
-    b"\x80\x05\x95": "is a pickle, which netdecomp never loads" + _CONVERT,
-    b"ARROW1\0": "is a Feather file; save the table as Parquet, or pass it to netdecomp.as_graph",
-    b"Obj\1": "is an Avro file; save the table as Parquet or CSV",
-    b"SQLite format 3\0": "is an SQLite database; export the table as CSV",
-    b"\x89HDF": "is an HDF5 or MATLAB file" + _CONVERT,
-    b"%PDF-": "is a PDF document, not a graph",
-}
-# Text that would otherwise pass for an edge list of odd names.
-_OTHER_TEXT = {
-    rb'\{\s*"format":\s*"netdecomp-result"': binary.IS_A_RESULT,
-    rb"version https://git-lfs": "is a Git LFS pointer, not the file itself; run git lfs pull",
-    rb"(?i)<(?:!doctype html|html|head|body|table b\w+)\b": "is a web page; download the raw file",
-    rb"""\{\s*(?:["'}]|$)|\[\s*(?:[\[{\]]|$)""": "is JSON, which is not read" + _CONVERT,
-    rb'(?i)(?>//[^\n]*|/\*.*?\*/|\s)*+(?:strict\s+)?(?:di)?graph(?:\s+(?:"[^"]*"|\w+))?\s*\{': (
-        "is a Graphviz file, which is not read" + _CONVERT
-    ),
-    rb"(?i)dl[\s,]+n[rm]?\s*=": "is a UCINET file, which is not read" + _CONVERT,
-    rb"(?i)nodedef>": "is a GDF file, which is not read" + _CONVERT,
-    rb"(?i)\*node (?:data|properties)": "is a VNA file, which is not read" + _CONVERT,
-    rb"LEDA\.GRAPH": "is a LEDA file, which is not read" + _CONVERT,
-    rb"\(tlp ": "is a Tulip file, which is not read" + _CONVERT,
-    rb"(?:[^#\n][^\n]*\n)+#[ \t]*\n(?=[0-9]+ [0-9]+)(?<=[A-Za-z]\n#\n)": (
-        "is a TGF file, which is not read" + _CONVERT
-    ),
-}
-_OTHER_SUFFIXES = {"lgl", "tgf", "sif", "hgr", "rb", "rsa", "rua", "psa"}
-_LGL_LIST = re.compile(rb"(?m)^# (\S++)\n((?:[^#\s]\S*+(?: \S++)?\n)*+)")
+_JSON = re.compile(rb"""\{\s*(?:["'}]|$)|\[\s*(?:[\[{\]]|$)""")
 _XML_START = re.compile(rb"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:graphml|gexf)\b)")
 _XML_ROOT = re.compile(rb"<(?:\w+:)?(graphml|gexf)[\s/>]")
 _GML = re.compile(
@@ -57,6 +35,7 @@ _GML = re.compile(
 _PAJEK = re.compile(
     rb"\*(?:vertices[ \t]+[0-9]|network\b|(?:edge|arc)s(?:list)?[ \t]*\n)", re.IGNORECASE
 )
+_TITLED_PAJEK = re.compile(rb"(?im)^[ \t]*\*vertices(?:[ \t]+[0-9]+){1,2}[ \t]*$")
 
 
 class Guess(NamedTuple):
@@ -65,14 +44,21 @@ class Guess(NamedTuple):
     """If not, a file that turns out not to be of this format may be an edge list."""
 
 
-def binary_format(data: bytes) -> str | None:
-    """The format, if the file is no text."""
-    for magic, cause in _OTHER_BINARY.items():
-        if data.startswith(magic):
-            raise InputError(cause)
+def binary_format(data: bytes, name: str = "", meshes: bool = True) -> str | None:
+    """The format, if its reader takes the file's bytes and not a `Text`."""
+    if meshes and mesh_files.kind_of(data, name):
+        return "mesh"
+    other_formats.refuse_binary(data)
     if data.startswith(b"PAR1") and not data[4:5].isalnum() and data[4:5] not in b" \t,;|_-":
         return "parquet"
-    return "npz" if data.startswith(b"PK\3\4") else None
+    if data.startswith(b"\x93NUMPY"):
+        return "npy"
+    # Version 4 has no mark. It begins with a small number that tells the type.
+    if data.startswith(b"MATLAB 5") or (suffix_of(name) == "mat" and b"\0\0" in data[:4]):
+        return "mat"
+    if data.startswith(b"PK\3\4"):
+        return "xlsx" if b"xl/workbook." in data else "npz"
+    return None
 
 
 def suffix_of(name: str) -> str:
@@ -104,26 +90,43 @@ def text_format(text: Text, name: str) -> Guess:
         return Guess("dimacs")
     if named == "graph6" or graph6.starts_like(text, begin):
         return Guess("graph6", named == "graph6" or head.startswith(b">>") or len(words) == 1)
-    for pattern, cause in _OTHER_TEXT.items():
-        if re.match(pattern, head[:4096]):
-            raise InputError(cause)
+    other_formats.refuse_text(head)
+    if _JSON.match(head):
+        return Guess("json")
     if _XML_START.match(text.data, begin) and named not in ("graphml", "gexf"):
-        raise InputError("is XML, but neither GraphML nor GEXF")
-    if suffix_of(name) in _OTHER_SUFFIXES:
-        raise InputError(f".{suffix_of(name)} files are not read{_CONVERT}, or give --format")
+        raise other_formats.refuse_xml(text)
+    if found := _headed_format(text, named):
+        return Guess(found)
+    other_formats.refuse_suffix(suffix_of(name))
     if neighbour_lists.NETWORKX.match(text.data):
         return Guess("adjlist")
-    if _is_lgl(text):
-        raise InputError(f"looks like an LGL file, which is not read{_CONVERT}, or give --format")
+    other_formats.refuse_lgl(text)
     if edge_list.KONECT.match(text.data) or named == "edgelist":
         return Guess("edgelist")
-    if named in ("mtx", "graphml", "gexf", "gml", "adjlist"):
+    if named in ("mtx", "graphml", "gexf", "gml", "adjlist", "hb", "tntp", "gal", "gwt", "cells"):
         return Guess(named)
-    if named in ("npz", "parquet"):
-        raise InputError(f"is not the {named} file that its name says; --format reads it as text")
+    if named in ("npz", "parquet", "npy"):
+        raise InputError(
+            f"is not the {named} file that its name says; if it is text, give its --format"
+        )
     if named == "dimacs" and words and words[0].lower() in (b"c", b"e", b"a"):
         return Guess("dimacs")  # its problem line is lost
     return _numeric_format(text, offset, words, named)
+
+
+def _headed_format(text: Text, named: str | None) -> str | None:
+    """The formats whose first lines would pass for a table's title, or for an edge."""
+    if tntp.START.match(text.data):
+        return "tntp"
+    if harwell_boeing.HEADER.match(text.data):
+        return "hb"
+    if _TITLED_PAJEK.search(text.data, 0, 1 << 16):
+        return "pajek"
+    if named in ("gal", "gwt"):
+        return spatial_weights.guess(text) or named
+    if number_rows.is_metis_mesh(text, named == "mesh"):
+        return "metis-mesh"
+    return spatial_weights.guess(text)
 
 
 def may_be_edge_list(text: Text) -> bool:
@@ -145,17 +148,6 @@ def _is_dimacs(text: Text, named: str | None) -> bool:
         return False
     known = first[1:] in ([b"edge"], [b"col"], [b"sp"], [b"tw"], [b"aux"]) and len(words) > 2
     return named == "dimacs" or known or (len(words) > 3 and are_counts(words[2:4]))
-
-
-def _is_lgl(text: Text) -> bool:
-    """Whether lines ``# node`` head the node's neighbours, which would pass for comments."""
-    if not _LGL_LIST.match(text.data):
-        return False
-    lists = _LGL_LIST.findall(text.data, 0, 1 << 16)
-    listed = {line.split()[0] for _, below in lists for line in below.splitlines()}
-    # An edge list may have a comment above each node's edges, but then they begin with the node.
-    own = any(below.split()[:1] == [node] for node, below in lists)
-    return not own and any(node in listed for node, _ in lists)
 
 
 def _numeric_format(text: Text, offset: int, words: list[bytes], named: str | None) -> Guess:

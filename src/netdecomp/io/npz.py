@@ -125,6 +125,17 @@ def read(data: bytes, any_ratio: bool = False) -> dict[str, Array]:
         raise InputError(f"the archive is damaged or truncated ({error})") from None
 
 
+def read_array(data: bytes) -> Array:
+    """The array of a ``.npy`` file, read as warily."""
+    try:
+        return _array(data)
+    except InputError:
+        raise
+    except (*DAMAGE, TypeError, SyntaxError, tokenize.TokenError) as error:
+        reason = str(error).partition("\n")[0][:100]
+        raise InputError(f"the array is damaged or truncated ({reason})") from None
+
+
 def _array(data: bytes) -> Array:
     stream = io.BytesIO(data)
     old = npy.read_magic(stream) == (1, 0)
@@ -132,7 +143,7 @@ def _array(data: bytes) -> Array:
         header = npy.read_array_header_1_0(stream) if old else npy.read_array_header_2_0(stream)
     shape, by_column, dtype = header
     if dtype.hasobject:
-        raise InputError("the archive holds pickled objects, which netdecomp never loads")
+        raise InputError("the file holds pickled objects, which netdecomp never loads")
     if math.prod(shape) * dtype.itemsize != len(data) - stream.tell():
         raise ValueError(f"an array of shape {shape} has the wrong size")
     array = np.frombuffer(data, dtype, offset=stream.tell())

@@ -21,6 +21,19 @@ FORMATS = {
     "gml": ("gml", "read"),
     "pajek": ("pajek", "read"),
     "graph6": ("graph6", "read"),
+    "json": ("node_link", "read"),
+    "tntp": ("tntp", "read"),
+    "gal": ("spatial_weights", "read_gal"),
+    "gwt": ("spatial_weights", "read_gwt"),
+    "hb": ("harwell_boeing", "read"),
+    "mat": ("matlab", "read"),
+    "matrix": ("number_rows", "read_matrix"),
+    "edge_index": ("number_rows", "read_edge_index"),
+    "mesh": ("mesh_files", "read"),
+    "metis-mesh": ("number_rows", "read_metis_mesh"),
+    "cells": ("number_rows", "read_cells"),
+    "xlsx": ("workbook", "read"),
+    "npy": ("binary", "read_npy"),
     "npz": ("binary", "read_npz"),
     "parquet": ("binary", "read_parquet"),
 }
@@ -36,6 +49,12 @@ ALIASES = {
         "pajek": "net paj",
         "graph6": "g6 sparse6 s6 digraph6 d6",
         "parquet": "pq",
+        "json": "node-link cyjs",
+        "gwt": "kwt",
+        "hb": "rb rua rsa rza pua psa cua csa harwell-boeing rutherford-boeing",
+        "mat": "matlab",
+        "mesh": "msh gmsh vtk vtu obj ply off stl inp abaqus",
+        "cells": "ele",
     }.items()
     for alias in aliases.split()
 }
@@ -56,6 +75,11 @@ class Options:
     threads: int | None = None
     weights: Weighting | None = None
     dual: bool = False
+    cell_type: str | None = None
+    source: str = ""
+    """What messages call the file."""
+    name: str = ""
+    """The name of the file once it is unpacked, whose ending may tell its format."""
 
     @property
     def table_flags(self) -> list[str]:

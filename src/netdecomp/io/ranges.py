@@ -68,13 +68,15 @@ def open_edge_list(path: str | os.PathLike[str], **keywords: Any) -> EdgeListFil
     options, name = check_options(**keywords), os.fsdecode(path)
     if name == "-" or not os.path.isfile(name) or options.index not in (None, 1):
         return None
+    if options.weights or options.dual or options.cell_type:
+        return None
     try:
         with open(name, "rb") as file:
             raw, size = file.read(_HEAD), os.fstat(file.fileno()).st_size
             file.seek(max(size - 1, 0))
             cut = file.read() != b"\n"
         raw = raw if len(raw) == size else raw[: raw.rfind(b"\n") + 1]
-        if is_packed(raw) or detection.binary_format(raw) or b"\0" in raw:
+        if is_packed(raw) or detection.binary_format(raw, name) or b"\0" in raw:
             return None
         text = Text(name, raw, options.encoding)
         if (options.format or _format(text)) != "edgelist":

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import IO, Any
 
@@ -12,7 +14,9 @@ from .._runtime.progress import Progress, ProgressCallback, reporting
 from .._runtime.threads import thread_count
 from ..errors import FileError, InputError
 from ..graph import Graph, hints
+from ..graph.cell_tables import check_cell_type
 from ..graph.columns import check_columns
+from ..graph.convert import LAYOUTS
 from ..graph.core import with_notices
 from ..graph.weights import check_weighting, no_weights
 from . import detection
@@ -20,9 +24,14 @@ from .archives import read_bytes, unpack
 from .options import ALIASES, FORMATS, Options
 from .text import Text, blaming, check_encoding, source_name
 
-_BINARY = ("npz", "parquet")
-_OF_SEVERAL_GRAPHS = ("graph6", "graphml", "gexf", "gml", "pajek")
-_SHARED_FLAGS = (("parquet", "--columns"), ("adjlist", "--delimiter"))
+_BINARY = ("npz", "npy", "mat", "parquet", "xlsx", "mesh")
+_OF_SEVERAL_GRAPHS = ("graph6", "graphml", "gexf", "gml", "pajek", "json", "mat", "xlsx")
+_OF_MESHES = ("mesh", "metis-mesh", "cells", "npy")
+_SHARED_FLAGS = {
+    "parquet": ["--columns"],
+    "adjlist": ["--delimiter"],
+    "xlsx": ["--columns", "--header"],
+}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -38,6 +47,7 @@ def read_graph(
     weights: bool | str | int | None = None,
     parallel_edges: str = "min",
     dual: bool = False,
+    cell_type: str | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Graph:
@@ -94,6 +104,7 @@ def read_graph(
             weights,
             parallel_edges,
             dual,
+            cell_type,
         )
         name = source_name(source)
         with reporting(progress) as report, blaming(name):
@@ -114,6 +125,7 @@ def check_options(
     weights: bool | str | int | None = None,
     parallel_edges: str = "min",
     dual: bool = False,
+    cell_type: str | None = None,
 ) -> Options:
     """The arguments of `read_graph`, checked."""
     if format is not None:
@@ -143,6 +155,7 @@ def check_options(
         thread_count(threads),
         asked,
         dual,
+        check_cell_type(cell_type),
     )
 
 
@@ -152,9 +165,12 @@ def _read(
     data, inner_name, notices = unpack(read_bytes(source, progress), name, progress)
     if not data and options.format != "edgelist":
         raise InputError("is empty")
-    binary = detection.binary_format(data)
-    if binary and options.format not in (None, binary):
+    options = replace(options, source=name, name=inner_name)
+    binary = detection.binary_format(data, inner_name, meshes=options.format in (None, "mesh"))
+    if binary and options.format not in (None, binary, *(LAYOUTS if binary == "npy" else ())):
         raise InputError(f"is in the {binary} format, not {options.format}")
+    if options.format == "mesh" and not binary and re.match(rb"\s*[0-9%]", data):
+        options = replace(options, format="metis-mesh")
     if binary or options.format in _BINARY:
         graph = _run(binary or options.format or "", data, options)
     else:
@@ -202,8 +218,13 @@ def _read_text(text: Text, name: str, options: Options) -> Graph:
 
 def _run(format: str, content: Text | bytes, options: Options) -> Graph:
     for flag in options.table_flags:
-        if format != "edgelist" and (format, flag) not in _SHARED_FLAGS:
+        if format != "edgelist" and flag not in _SHARED_FLAGS.get(format, ()):
             raise InputError(f"{flag} does not apply to the {format} format")
+    if options.dual and format not in _OF_MESHES:
+        remedy = "; for a table of cells give --format cells" * (format == "edgelist")
+        raise InputError(f"--dual is for meshes, not for the {format} format{remedy}")
+    if options.cell_type and format not in _OF_MESHES[1:]:
+        raise InputError(f"--cell-type does not apply to the {format} format")
     if format not in _OF_SEVERAL_GRAPHS:
         options.pick(1, [])  # refuses --index 2
     module, function = FORMATS[format]

@@ -1,16 +1,25 @@
-"""SciPy's sparse ``.npz`` files, and Parquet tables with a row for each edge."""
+"""NumPy's arrays, SciPy's sparse ``.npz`` files, and Parquet tables with a row for each edge."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from ...errors import InputError, MissingExtraError
-from ...graph import Graph, adjacency, builders, columns, frames
+from ...graph import Graph, adjacency, columns, frames, matrices
+from ...graph.convert import LAYOUTS, convert
 from .. import npz
 from ..options import Options
 
 IS_A_RESULT = "is a saved result, not a graph; the graph comes first"
 _BYTES_PER_CELL = 32
+
+
+def read_npy(data: bytes, options: Options) -> Graph:
+    """An array of edges, an ``edge_index``, a dense matrix or a table of cells."""
+    array = npz.read_array(data)
+    adjacency.check_node_count(max(array.shape, default=0) if not array.nbytes else 0)
+    layout = options.format if options.format in LAYOUTS else None
+    return convert(array, None, options.weights, layout, options.dual, options.cell_type)
 
 
 def read_npz(data: bytes, options: Options) -> Graph:
@@ -20,6 +29,8 @@ def read_npz(data: bytes, options: Options) -> Graph:
     arrays = npz.read(data, any_ratio=True)  # a matrix of ones really shrinks a thousandfold
     if "header" in arrays:
         raise InputError(IS_A_RESULT)
+    if "edge_index" in arrays:
+        return _from_edge_index(arrays, options)
     if not {"format", "shape", "data"} <= arrays.keys():
         raise InputError("holds no sparse matrix; write one with scipy.sparse.save_npz")
     try:
@@ -40,7 +51,16 @@ def read_npz(data: bytes, options: Options) -> Graph:
         raise
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
         raise InputError(f"the sparse matrix is damaged: {error}") from None
-    return builders.from_matrix(matrix)
+    return matrices.from_sparse(matrix, options.weights)
+
+
+def _from_edge_index(arrays: dict[str, Any], options: Options) -> Graph:
+    """The arrays of PyTorch Geometric, by their names there."""
+    weights = options.weights
+    if weights:
+        name = weights.attribute([key for key in arrays if key != "edge_index"], ["edge_weight"])
+        weights = weights._replace(name=None, values=arrays[name].ravel())
+    return convert(arrays["edge_index"], None, weights, "edge_index")
 
 
 def read_parquet(data: bytes, options: Options) -> Graph:
@@ -55,15 +75,16 @@ def read_parquet(data: bytes, options: Options) -> Graph:
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
         unnamed = options.columns is None and columns.are_unnamed(names)
         ends = (0, 1) if unnamed else columns.ends(names, options.columns)
-        chosen = names if unnamed else [names[i] for i in ends]
+        whole = unnamed or options.weights is not None
+        chosen = names if whole else [names[i] for i in ends]
         rows = file.metadata.num_rows
         if rows * len(chosen) > adjacency.memory_bytes() // _BYTES_PER_CELL:
             raise InputError(f"{rows:,} rows are too many for this machine's memory")
         table = file.read(chosen, use_threads=False).select(chosen)
         table.validate(full=True)
-        return frames.from_table(
-            table, None if unnamed else (1, 2), columns.has_weights(names, ends)
-        )
+        if whole:
+            return frames.from_table(table, options.columns, weights=options.weights)
+        return frames.from_table(table, (1, 2), columns.has_weights(names, ends))
     except InputError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:

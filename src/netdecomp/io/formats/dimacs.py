@@ -9,7 +9,8 @@ import re
 
 from ...graph import Graph, adjacency
 from ...graph.core import WEIGHTS_IGNORED
-from .. import scanning
+from ...graph.weights import EdgeWeights, no_weights, weighted
+from .. import scanning, weight_fields
 from ..options import Options
 from ..text import Text
 from .numbered import are_counts, miscount, node_count, numbered_graph
@@ -17,6 +18,7 @@ from .numbered import are_counts, miscount, node_count, numbered_graph
 COMMENTS = b"cC#%"
 STEINER = re.compile(rb"^[ \t]*SECTION[ \t]+Graph[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _ABOUT_NODES = b"nvdx"  # weights, terminals, positions and the generator's parameters
+_FIELDS = {b"min": ["low", "capacity", "cost"], b"max": ["capacity"], b"sp": ["length"]}
 _NO_GRAPHS = {
     b"cnf": "a formula",
     b"wcnf": "a formula",
@@ -63,7 +65,32 @@ def read(text: Text, options: Options) -> Graph:
             f"the header declares {m:,} edges and the file lists {len(u):,}: either it counts"
             " each edge twice, or half the file is missing"
         )
-    return numbered_graph(text, rows, notices)
+    graph = numbered_graph(text, rows, notices)
+    if options.weights and len(u) and width <= 3 - bare:
+        raise no_weights("the DIMACS file")
+    names = _FIELDS.get(problem, []) if arcs else []
+    found = _weights(text, (start, None), 3 - bare, ignored, names, options)
+    return weighted(graph, u, v, found, arcs)
+
+
+def _weights(
+    text: Text,
+    span: weight_fields.Span,
+    field: int,
+    ignored: bytes,
+    names: list[str],
+    options: Options,
+) -> EdgeWeights | None:
+    """The values begin in `field`. Where the problem `names` several, the last is the default."""
+    if (asked := options.weights) is None:
+        return None
+    if names and asked.name != "weight":
+        field += names.index(asked.attribute(names, names[-1:]))
+    else:
+        asked.own("a DIMACS file")
+        field += max(len(names) - 1, 0)
+    values, _ = weight_fields.column(text, span, field, ignored, options.threads)
+    return asked.of(values, weight_fields.blame_line(text, span, ignored))
 
 
 def _read_steiner(text: Text, start: int, options: Options) -> Graph:
@@ -80,4 +107,5 @@ def _read_steiner(text: Text, start: int, options: Options) -> Graph:
     if len(u) != m:
         raise miscount(text, m, len(u), "edges", head.start(3))
     rows = adjacency.from_ends(n, u, v, arcs, options.threads)
-    return numbered_graph(text, rows, [WEIGHTS_IGNORED])
+    found = _weights(text, span, 3, b"#", [], options)
+    return weighted(numbered_graph(text, rows, [WEIGHTS_IGNORED]), u, v, found, arcs)

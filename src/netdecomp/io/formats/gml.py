@@ -70,7 +70,7 @@ def _character(entity: str) -> str:
 
 def read(text: Text, options: Options) -> Graph:
     """The labels are the nodes' labels or names if those tell all apart, and else their ids."""
-    found, graphs = Declared(text), 0
+    found, graphs = Declared(text, options.weights), 0
     names: dict[str, dict[str, str]] = {"label": {}, "name": {}}
     fields: dict[str, Any] = {}
     for path, match in _items(text):
@@ -90,6 +90,10 @@ def read(text: Text, options: Options) -> Graph:
             continue
         elif not closes:
             _note(text, path, match, fields)
+            if options.weights and path[1:] == [b"edge"]:
+                name = match[1].decode(errors="replace")
+                if name not in ("source", "target"):
+                    fields.setdefault("attributes", {}).setdefault(name, _value(match))
         elif len(path) == 2:
             _add(found, path[1].decode(), fields, names, match.end() - 1)
             fields = {}
@@ -131,7 +135,9 @@ def _add(
         if key not in fields:
             raise found.text.error(f"the {kind} has no {key}", offset)
     if kind == "edge":
-        found.edge(fields["source"], fields["target"], offset)
+        edge = found.edge(fields["source"], fields["target"], offset)
+        for name, value in fields.get("attributes", {}).items():
+            found.attribute(edge, name, value)
         found.weighted |= "weight" in fields or "value" in fields
         return
     if (node := fields["id"]) in found.nodes:

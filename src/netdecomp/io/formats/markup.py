@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 from xml.parsers import expat
 
@@ -25,13 +27,19 @@ class _Reader(ABC):
 
     def __init__(self, text: Text, options: Options) -> None:
         self.text, self.options = text, options
-        self.found = Declared(text)
+        self.found = Declared(text, options.weights)
         self.path: list[str] = []
         self.graphs = 0
         self._skipped = text.next_line()[0]  # XML allows no blank before its declaration
         self.open_nodes: list[dict[str, Any]] = []
         self.titles: dict[str, str] = {}
         """The name of each attribute that the file declares, by its id."""
+        self.edge_titles: dict[str, str] = {}
+        """The same for the edges' attributes, as the file spells them."""
+        self.last_edge = -1
+        self.last_key: str | None = None
+        """The edge attribute that is being declared."""
+        self._capture: tuple[int, list[str], Callable[[str], None]] | None = None
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -82,7 +90,19 @@ class _Reader(ABC):
         if self._is_wanted():
             self.start(tag, attributes)
 
+    def capture(self, receive: Callable[[str], None]) -> None:
+        """Pass the text of the element that has just begun to `receive`, when it ends."""
+        self._capture = len(self.path), [], receive
+        self.parser.CharacterDataHandler = self._capture[1].append
+
+    def capture_default(self) -> None:
+        if self.options.weights and self.last_key is not None:
+            self.capture(partial(self.found.defaults.__setitem__, self.last_key))
+
     def _end(self, _: str) -> None:
+        if self._capture and self._capture[0] == len(self.path):
+            self._capture[2]("".join(self._capture[1]))
+            self.parser.CharacterDataHandler = self._capture = None
         if self._is_wanted():
             self.end(self.path[-1])
         self.path.pop()
@@ -98,7 +118,7 @@ class _Reader(ABC):
 
     def edge(self, attributes: dict[str, str]) -> None:
         source, target = self.need(attributes, "source"), self.need(attributes, "target")
-        self.found.edge(source, target, self.offset)
+        self.last_edge = self.found.edge(source, target, self.offset)
 
     def names(self) -> dict[str, str] | None:
         """The label of each id, where the ids are not the user's own."""
@@ -119,7 +139,6 @@ class _GraphML(_Reader):
     def __init__(self, text: Text, options: Options) -> None:
         super().__init__(text, options)
         self.endpoints: list[str] = []
-        self.value: tuple[str, list[str]] | None = None
 
     def names(self) -> dict[str, str] | None:
         """igraph makes up the ids n0, n1, ..., and keeps the names under a key of its own."""
@@ -144,13 +163,21 @@ class _GraphML(_Reader):
             title = key if key == _IGRAPH_NAME else self.titles.get(key, key.lower())
             self.found.weighted |= parent == "edge" and title == "weight"
             if parent == "node" and (title in POSITION_KEYS or title == _IGRAPH_NAME):
-                self.value = title, []
-                self.parser.CharacterDataHandler = self.value[1].append
+                self.capture(partial(self.open_nodes[-1].__setitem__, title))
+            elif parent == "edge" and self.options.weights:
+                name = self.edge_titles.get(key, key)
+                self.capture(partial(self.found.attribute, self.last_edge, name))
+        elif tag == "default" and parent == "key":
+            self.capture_default()
         elif tag == "graph":
             self.found.directed |= attributes.get("edgedefault") == "directed"
-        elif tag == "key" and "attr.name" in attributes:
-            title = attributes["attr.name"].lower()
-            self.titles[attributes.get("id", "")] = "weight" if is_weight(title) else title
+        elif tag == "key":
+            key = attributes.get("id", "")
+            title = attributes.get("attr.name", key)
+            self.titles[key] = "weight" if is_weight(title) else title.lower()
+            self.last_key = title if attributes.get("for", "all") in ("edge", "all") else None
+            if self.last_key is not None:
+                self.edge_titles[key] = title
         elif tag == "endpoint":
             self.endpoints.append(self.need(attributes, "node"))
         elif tag == "locator":
@@ -161,9 +188,6 @@ class _GraphML(_Reader):
             return
         if tag == "node":
             self.open_nodes.pop()
-        elif tag == "data" and self.value:
-            self.open_nodes[-1][self.value[0]] = "".join(self.value[1])
-            self.parser.CharacterDataHandler = self.value = None
         elif tag == "hyperedge":
             if len(self.endpoints) != 2:
                 raise self.error(f"a hyperedge with {len(self.endpoints)} ends is not an edge")
@@ -179,10 +203,20 @@ class _Gexf(_Reader):
             self.edge(attributes)
             self.found.directed |= attributes.get("type") == "directed"
             self.found.weighted |= "weight" in attributes
+            if self.options.weights and "weight" in attributes:
+                self.found.attribute(self.last_edge, "weight", attributes["weight"])
+                self.found.defaults.setdefault("weight", 1)  # Gephi leaves out a weight of 1
         elif tag == "node":
             self.open_nodes.append(self.found.node(self.need(attributes, "id")))
         elif tag == "position" and self.open_nodes:
             self.open_nodes[-1]["pos"] = attributes.get("x"), attributes.get("y")
+        elif tag == "attvalue" and "edge" in self.path[-3:]:
+            if self.options.weights:
+                key = attributes.get("for", attributes.get("id", ""))
+                name = self.edge_titles.get(key, key)
+                self.found.attribute(self.last_edge, name, attributes.get("value"))
+        elif tag == "default" and self.path[-2] == "attribute":
+            self.capture_default()
         elif tag == "attvalue" and self.open_nodes:
             title = self.titles.get(attributes.get("for", attributes.get("id", "")))
             if title in POSITION_KEYS:
@@ -191,8 +225,13 @@ class _Gexf(_Reader):
             self.found.directed |= attributes.get("defaultedgetype") == "directed"
         elif tag == "attributes":
             self.about_nodes = attributes.get("class") == "node"
-        elif tag == "attribute" and self.about_nodes:
-            self.titles[attributes.get("id", "")] = attributes.get("title", "").lower()
+        elif tag == "attribute":
+            key, title = attributes.get("id", ""), attributes.get("title", "")
+            self.last_key = None if self.about_nodes else title
+            if self.about_nodes:
+                self.titles[key] = title.lower()
+            else:
+                self.edge_titles[key] = title
 
     def end(self, tag: str) -> None:
         if tag == "node":

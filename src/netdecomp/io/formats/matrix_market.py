@@ -10,7 +10,9 @@ import numpy as np
 from ...errors import FileError
 from ...graph import Graph, adjacency
 from ...graph.core import VALUES_IGNORED
-from .. import scanning
+from ...graph.matrices import DENSE, MODULUS
+from ...graph.weights import no_weights, weighted
+from .. import scanning, weight_fields
 from ..options import Options
 from ..text import Text
 from .numbered import are_counts, dense_entries, miscount, node_count, numbered_graph
@@ -28,6 +30,9 @@ def read(text: Text, options: Options) -> Graph:
         raise text.error("holds a vector, not a matrix", 0)
     general = not any(word.endswith((b"symmetric", b"hermitian")) for word in kind)
     offset, words = text.next_line(comments=b"%#")
+    if options.weights:
+        options.weights.own("a matrix")
+        text.notices += [MODULUS] * (b"complex" in kind)
     dense = b"array" in kind
     sized = len(words) == 3 - dense and are_counts(words)
     try:
@@ -36,7 +41,7 @@ def read(text: Text, options: Options) -> Graph:
             raise text.error(f"expected '{expected}', not {text.quote(offset)}", offset)
         sizes = list(map(int, words))
         if dense:
-            return _read_dense(text, _order(text, sizes, offset), offset, kind, general)
+            return _read_dense(text, _order(text, sizes, offset), offset, kind, general, options)
         return _read_entries(text, sizes, offset, general, options)
     except FileError:
         # Some collections comment the size line out, as "% n n m" or KONECT's "% m n n".
@@ -70,18 +75,32 @@ def _read_entries(
     if len(u) != sizes[2]:
         raise miscount(text, sizes[2], len(u), "entries", offset)
     rows = adjacency.from_ends(n, u, v, general, options.threads)
-    return numbered_graph(text, rows, [VALUES_IGNORED] * (width > 2))
+    graph = numbered_graph(text, rows, [VALUES_IGNORED] * (width > 2))
+    if options.weights is None:
+        return graph
+    if len(u) and width < 3:
+        raise no_weights("a pattern matrix")
+    span = start, None
+    values, _ = weight_fields.column(text, span, 2, b"%#", options.threads)
+    if MODULUS in text.notices:
+        values = np.hypot(values, weight_fields.column(text, span, 3, b"%#", options.threads)[0])
+    found = options.weights.of(values, weight_fields.blame_line(text, span, b"%#"))
+    return weighted(graph, u, v, found, general)
 
 
-def _read_dense(text: Text, n: int, offset: int, kind: list[bytes], general: bool) -> Graph:
+def _read_dense(
+    text: Text, n: int, offset: int, kind: list[bytes], general: bool, options: Options
+) -> Graph:
     """The values go down each column; a symmetric matrix has only its lower triangle."""
     skew, parts = b"skew-symmetric" in kind, 1 + (b"complex" in kind)
     count = n * n if general else n * (n + 1 - 2 * skew) // 2
     entries = dense_entries(text, text.end_of_line(offset), len(text.data), count * parts, offset)
-    places = np.flatnonzero(entries.reshape(count, parts).any(axis=1))
+    values = np.hypot(entries[::2], entries[1::2]) if parts == 2 else entries
+    places = np.flatnonzero(values)
     if general:
-        rows = adjacency.from_arcs(n, *np.divmod(places, n))
+        v, u = np.divmod(places, max(n, 1))
     else:
-        u, v = np.triu_indices(n, skew)
-        rows = adjacency.from_pairs(n, u[places], v[places])
-    return numbered_graph(text, rows, ["the matrix is dense, so its zeros are not edges"])
+        v, u = (end[places] for end in np.triu_indices(n, skew))
+    graph = numbered_graph(text, adjacency.from_ends(n, u, v, general), [DENSE])
+    found = options.weights.of(values[places]) if options.weights else None
+    return weighted(graph, u, v, found, general)

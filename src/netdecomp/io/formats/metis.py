@@ -10,7 +10,8 @@ import numpy as np
 from ..._runtime.types import Array
 from ...graph import Graph, adjacency
 from ...graph.core import WEIGHTS_IGNORED
-from .. import scanning
+from ...graph.weights import no_weights, weighted
+from .. import scanning, weight_fields
 from ..options import Options
 from ..text import Text
 from .numbered import are_counts, miscount, node_count, numbered_graph
@@ -61,7 +62,7 @@ def read(text: Text, options: Options) -> Graph:
     # A last node with no neighbours is a last empty line, which needs no line end.
     if len(used) < n - (head.fmt[:2] == b"00"):
         raise miscount(text, n, len(used), "nodes, one on each line", head.offset)
-    u, v = _arcs(text, lines, used, head)
+    u, v, places = _arcs(text, lines, used, head)
     rows = adjacency.from_arcs(n, u, v, options.threads)
     if rows.one_way and (arc := adjacency.one_way_arc(u, v)) is not None:
         a, b = u[arc] + 1, v[arc] + 1
@@ -70,10 +71,21 @@ def read(text: Text, options: Options) -> Graph:
     counts = len(u), len(u) + rows.loops, len(u) - rows.loops, len(rows.indices), 2 * len(u)
     if 2 * head.m not in counts:
         raise miscount(text, head.m, (len(u) + rows.loops) // 2, "edges", head.offset)
-    return numbered_graph(text, rows, [WEIGHTS_IGNORED] * head.fmt.endswith(b"1"))
+    graph = numbered_graph(text, rows, [WEIGHTS_IGNORED] * head.fmt.endswith(b"1"))
+    if options.weights is None:
+        return graph
+    options.weights.own("a METIS file")
+    if len(u) and not head.fmt.endswith(b"1"):
+        raise no_weights(f"a METIS file with fmt {head.fmt.decode()}")
+    numbers = weight_fields.floats(text.data, len(text.data), lines, places + 1)
+    found = options.weights.of(numbers, lambda i, cause: lines.error(text, used[u[i]], cause))
+    return weighted(graph, u, v, found, both_ways=True)
 
 
-def _arcs(text: Text, lines: scanning.Lines, used: Array, head: Header) -> tuple[Array, Array]:
+def _arcs(
+    text: Text, lines: scanning.Lines, used: Array, head: Header
+) -> tuple[Array, Array, Array]:
+    """The ends of each arc, and the place of its head among the fields."""
     widths = np.diff(lines.first)[used]
     skip, step = head.fmt.startswith(b"1") + head.ncon, 1 + head.fmt.endswith(b"1")
     if head.fmt == b"100" and widths.sum() == head.m:
@@ -88,4 +100,4 @@ def _arcs(text: Text, lines: scanning.Lines, used: Array, head: Header) -> tuple
     places += np.arange(0, step * len(u), step)
     v = lines.values[places]
     scanning.check_nodes(text, lines, v, used[u], head.n)
-    return u, v.astype(np.int32) - 1
+    return u, v.astype(np.int32) - 1, places

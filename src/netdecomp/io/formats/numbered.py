@@ -35,17 +35,18 @@ def miscount(text: Text, declared: int, found: int, things: str, offset: int) ->
 def numbered_graph(
     text: Text, rows: Adjacency, notices: Iterable[str] = (), points: Array | None = None
 ) -> Graph:
+    """The graph of `rows`, with the labels 1..n."""
     labels = np.arange(1, len(rows.indptr), dtype=np.int64)
     return assemble(rows, labels, [*text.notices, *notices], points)
 
 
 def dense_entries(text: Text, start: int, stop: int, count: int, header: int) -> Array:
-    """Which of the `count` numbers between two offsets are not zero."""
-    parts = [np.empty(0, np.bool_)]
+    """The `count` numbers between two offsets."""
+    parts = [np.empty(0)]
     for number, line in text.lines(start, stop):
         words = line.partition("%")[0].split()
         try:
-            parts.append(np.array(words, dtype=np.float64) != 0)
+            parts.append(np.array(words, dtype=np.float64))
         except ValueError:
             raise FileError(text.name, f"expected numbers, not {line[:40]!r}", number) from None
     entries = np.concatenate(parts)

@@ -12,11 +12,12 @@ from ..._runtime.types import Array
 from ...errors import FileError
 from ...graph import Graph, adjacency, builders
 from ...graph.core import DIRECTIONS_IGNORED, WEIGHTS_IGNORED
-from .. import scanning
+from ...graph.weights import EdgeWeights, no_weights, weighted
+from .. import scanning, weight_fields
 from ..names import labels_of
 from ..options import Options
 from ..text import Text
-from .declared import real_points
+from .declared import defaulted, real_points
 from .numbered import are_counts, dense_entries, miscount, node_count, numbered_graph
 
 _SECTION = re.compile(rb"\*([A-Za-z]*)([^\n]*)")
@@ -30,6 +31,7 @@ _RELATION = re.compile(rb"(?m)^[ \t]*[0-9]+:(?=[ \t])")
 _PAIRS, _LISTS = (b"edges", b"arcs", b"links"), (b"edgeslist", b"arcslist")
 # What a project file holds beside its networks. Each has a *Vertices line of its own.
 _OTHERS = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy")
+_KNOWN = (b"vertices", b"network", b"description", b"matrix", *_PAIRS, *_LISTS, *_OTHERS)
 _COMMENTS = b"%#"
 
 
@@ -57,7 +59,11 @@ def _networks(text: Text) -> list[list[_Section]]:
     """Each network's *Vertices section, and the sections of edges after it."""
     networks: list[list[_Section]] = []
     previous, within = b"", False
-    for section in _sections(text):
+    sections = _sections(text)
+    start = next((i for i, section in enumerate(sections) if section.name in _KNOWN), 0)
+    if sections and (title := text.next_line(comments=_COMMENTS)[0]) < sections[start].offset:
+        text.notices.append(f"the text above the first section was skipped: {text.quote(title)}")
+    for section in sections[start:]:
         if section.name == b"vertices":
             if within := previous not in _OTHERS:
                 networks.append([section])
@@ -83,27 +89,70 @@ def read(text: Text, options: Options) -> Graph:
     if not sections and 0 < len(names) < n:
         raise miscount(text, n, len(names), "vertices and no edges", vertices.offset)
     parts, notices = [], [] if sections else ["the file has no section of edges"]
+    values: list[Array | None] = []
     for section in sections:
+        entries = None
         if section.name in _PAIRS:
             _blank_relations(text, section)
             u, v = scanning.numbered_pairs(text, section.span, n, options.threads, _COMMENTS)
-            weighted = len(u) and len(text.next_line(section.span[0], _COMMENTS)[1]) > 2
-            notices += [WEIGHTS_IGNORED] * bool(weighted)
+            has_values = len(u) and len(text.next_line(section.span[0], _COMMENTS)[1]) > 2
+            notices += [WEIGHTS_IGNORED] * bool(has_values)
         elif section.name in _LISTS:
             u, v = _lists(text, section, n, options)
         else:
-            u, v = _matrix(text, section, n, vertices.words[1:])
+            u, v, entries = _matrix(text, section, n, vertices.words[1:])
         notices += [DIRECTIONS_IGNORED] * (section.name.startswith(b"arcs") and len(u) > 0)
         parts.append((u, v))
+        values.append(entries)
     u, v = scanning.joined(parts, 2, np.int32)
+    found = _weights(text, sections, [len(u) for u, _ in parts], values, options)
     square = [section.name for section in sections] == [b"matrix"] and not vertices.words[1:]
     if len(set(names.values()) - {""}) == n:
         labels = labels_of(text, [names[number] for number in range(1, n + 1)])
-        return builders.from_named_nodes(labels, u, v, [*text.notices, *notices], points, square)
+        return builders.from_named_nodes(
+            labels, u, v, [*text.notices, *notices], points, square, found
+        )
     if any(names.values()):
         notices.append("the vertices' names are missing or repeated, so their numbers are used")
     rows = adjacency.from_ends(n, u, v, square, options.threads)
-    return numbered_graph(text, rows, notices, points)
+    return weighted(numbered_graph(text, rows, notices, points), u, v, found, square)
+
+
+def _weights(
+    text: Text,
+    sections: list[_Section],
+    counts: list[int],
+    entries: list[Array | None],
+    options: Options,
+) -> EdgeWeights | None:
+    """A matrix's `entries`, or the third number of a line. Pajek's default is 1."""
+    if options.weights is None:
+        return None
+    options.weights.own("a Pajek file")
+    parts, lacking = [np.empty(0)], 0
+    for section, count, values in zip(sections, counts, entries, strict=True):
+        if section.name in _PAIRS:
+            values, present = weight_fields.column(
+                text, section.span, 2, _COMMENTS, options.threads
+            )
+            values[~present] = 1
+            lacking += count - int(present.sum())
+        elif values is None:
+            values, lacking = np.ones(count), lacking + count
+        parts.append(values)
+    if lacking and lacking == sum(counts):
+        raise no_weights("the Pajek file")
+    text.notices += [defaulted(lacking, 1)] * bool(lacking)
+
+    def error(i: int, cause: str) -> FileError:
+        k = int(np.searchsorted(np.cumsum(counts), i, "right"))
+        if sections[k].name not in _PAIRS:
+            return text.error(cause, sections[k].offset)
+        return weight_fields.blame_line(text, sections[k].span, _COMMENTS)(
+            i - sum(counts[:k]), cause
+        )
+
+    return options.weights.of(np.concatenate(parts), error)
 
 
 def _blank_relations(text: Text, section: _Section) -> None:
@@ -155,11 +204,13 @@ def _lists(text: Text, section: _Section, n: int, options: Options) -> list[Arra
     return scanning.joined(parts, 2, np.int32)
 
 
-def _matrix(text: Text, section: _Section, n: int, modes: list[bytes]) -> tuple[Array, Array]:
+def _matrix(
+    text: Text, section: _Section, n: int, modes: list[bytes]
+) -> tuple[Array, Array, Array]:
     """Under ``*Vertices n k``, the rows are the first k vertices and the columns the others."""
     first = int(modes[0]) if modes and are_counts(modes[:1]) else 0
     if first > n:
         raise text.error(f"the first mode has {first:,} of only {n:,} vertices", section.offset)
     entries = dense_entries(text, *section.span, (first or n) * (n - first), section.offset)
     u, v = np.divmod(np.flatnonzero(entries), max(n - first, 1))
-    return u, v + first
+    return u, v + first, entries[entries != 0]
