@@ -5,16 +5,22 @@ import gzip
 import io
 import lzma
 import random
+import re
 import sys
 import tarfile
+import tempfile
 import tracemalloc
 import zipfile
+from pathlib import Path
 
+import meshio
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 import scipy.sparse as sparse
+import zstandard
 from reading_checks import edge_set, read, refusal
 
 import netdecomp as nd
@@ -23,6 +29,11 @@ from netdecomp.io import archives
 
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
 EDGES = b"1 2\n2 3\n"
+TNTP = (
+    "<NUMBER OF NODES> {}\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ a b c length ;\n1 2 9 1.5 ;\n"
+)
+HB = "Title\n 3 1 1 1\nRSA {0} {0} 2 0\n(4I2) (2I2) (2E5.1)\n 1 2 3 3\n"
+PLY = "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nend_header\n0 0\n"
 
 
 def zipped(files):
@@ -55,6 +66,7 @@ PACKERS = {
     "gz": lambda data: gzip.compress(data, mtime=0),
     "bz2": bz2.compress,
     "xz": lzma.compress,
+    "zst": zstandard.ZstdCompressor(write_checksum=True).compress,
     "zip": lambda data: zipped(
         {"readme.html": b"<p>", "__MACOSX/._g": b"x", "g.txt": b"About", "g.edges": data}
     ),
@@ -73,7 +85,7 @@ def test_packed_files_whole_and_cut(suffix):
 
 
 def test_a_stream_of_several_parts_is_read_to_its_end():
-    for suffix in ("gz", "bz2", "xz"):
+    for suffix in ("gz", "bz2", "xz", "zst"):
         assert read(PACKERS[suffix](EDGES) + PACKERS[suffix](b"3 4\n")).m == 3
         damaged = bytearray(PACKERS[suffix](b"3 4\n"))
         damaged[12] ^= 0xFF
@@ -142,7 +154,32 @@ def test_a_stream_of_several_parts_is_read_to_its_end():
         ("g", b"\n \n", None, "empty"),
         ("g", random.Random(0).randbytes(2000), None, "binary data"),
         ("g", zipped({"a.csv": EDGES, "b.csv": EDGES}), None, "several files"),
-        ("g.xlsx", zipped({"[Content_Types].xml": b"<a/>"}), None, "as CSV"),
+        ("g", TNTP.format(3), 2, "truncated"),
+        ("g", TNTP.format(3) + "2 x 9 1 ;\n", 6, "two nodes"),
+        ("g", "<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n", 1, "_net file"),
+        ("g", HB.format(3) + " 2 4\n", 5, "do not fit"),
+        ("g", HB.format(3).replace("RSA", "RSE"), 3, "elemental"),
+        ("g.gal", "2\n1 1\n2\n", 1, "truncated"),
+        ("g.gal", "2\n1 1\n3\n2 0\n", 3, "no list of its own"),
+        ("g.gwt", "0 2 a ID\n1 2 1\n2 3 1\n", 1, "declares 2 nodes"),
+        ("g.mesh", "3\n1 2 3\n2 3 4\n", 1, "truncated"),
+        ("g", "v 0 0 0\nv 1 0 0\nf 1 2 3\n", 3, "out of range"),
+        ("g", "v 0 0 0\nv 1 0 0\n", None, "no cells"),
+        ("g", "OFF\n3 1 0\n0 0 0\n", 1, "truncated"),
+        ("g", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n", None, "truncated"),
+        ("g", "mesh3d\ndimension\n3\npoints\n", None, "truncated"),
+        ("g", '{"nodes": [{"id": 1}],\n"links": [', 2, "truncated"),
+        ("g", '{"nodes": [{"id": 1}, {"id": 2}], "links": [[0, 1]]}', None, "0, which is not"),
+        ("g", '{"nodes": [{"id": 1}, {"id": 1}], "links": []}', None, "a second node"),
+        ("g", '{"type": "FeatureCollection", "features": []}', None, "GeoJSON"),
+        ("g", b"MATLAB 7.3 MAT-file", None, "MATLAB 7.3"),
+        ("g", b"\0\0\x27\x0a" + bytes(96), None, "shapefile"),
+        ("g.inp", "[TITLE]\nNet 1\n[JUNCTIONS]\n", None, "EPANET"),
+        ("g", "<?xml version='1.0'?>\n<osm version='0.6'/>", None, "OpenStreetMap"),
+        ("g", "NAME : five\nTYPE : TSP\nDIMENSION : 5\n", None, "TSPLIB"),
+        ("g", "t # 0\nv 0 1\nv 1 1\ne 0 1 2\n", None, "gSpan"),
+        ("g.obj", "version https://git-lfs.github.com/spec/v1\n", None, "Git LFS"),
+        ("g.docx", zipped({"[Content_Types].xml": b"<a/>"}), None, "as CSV"),
         ("g.mtx", "version https://git-lfs.github.com/spec/v1\noid sha256:0\n", None, "Git LFS"),
         ("g.csv", "<!DOCTYPE html>\n<html lang=en>\n", None, "web page"),
         ("g", "digraph G {\na -> b\n}\n", None, "Graphviz"),
@@ -169,6 +206,22 @@ HOSTILE = {
     "konect": (f"% sym unweighted\n% 1 {10**10} {10**10}\n1 2\n", "too many"),
     "sparse6": (":~~~~~~~~\n", "too many"),
     "npz": (csr(shape=[10**11, 10**11]), "too many"),
+    "tntp": (TNTP.format(10**10), "too many"),
+    "hb": (HB.format(10**10), "too many"),
+    "gwt": (f"0 {10**10} layer ID\n1 2 1\n", "too many"),
+    "gal": (f"0 {10**10} layer ID\n1 0\n", "too many"),
+    "off": (f"OFF\n{10**10} {10**10} 0\n", "truncated"),
+    "ply": (PLY.format(10**10), "truncated"),
+    "gmsh": (
+        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{10**8}\n$EndElements",
+        "declares more",
+    ),
+    "npy": (
+        b"\x93NUMPY\1\0\x46\0"
+        + b"{'descr':'<i8','fortran_order':False,'shape':(2,10000000000)}".ljust(70),
+        "truncated",
+    ),
+    "nested json": ('{"links":' + "[" * 10**5, "nested"),
     "entities": (f'<!DOCTYPE graphml [<!ENTITY e0 "a">{LAUGHS}]><graphml>&e9;</graphml>', "entity"),
     "external entity": ('<!DOCTYPE gexf [<!ENTITY e SYSTEM "absent.txt">]><gexf/>', "entity"),
     "nested xml": ("<graphml>" + "<graph>" * 10**5, "nested"),
@@ -193,10 +246,21 @@ def test_nodes_are_limited_by_memory(monkeypatch):
     assert "memory" in refusal("100000000 1\n2\n1\n", "g.graph").cause
 
 
-@pytest.mark.parametrize("suffix", ["gz", "bz2", "zip"])
+@pytest.mark.parametrize("suffix", ["gz", "bz2", "zst", "zip"])
 def test_a_decompression_bomb_is_refused(suffix, monkeypatch):
     monkeypatch.setattr(archives, "_ALWAYS_ALLOWED", 1 << 20)
     assert "times its size" in refusal(PACKERS[suffix](b"\n" * 2_000_000)).cause
+
+
+def valid_meshes():
+    points = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], float)
+    mesh = meshio.Mesh(points, [("triangle", np.array([[0, 1, 2], [0, 2, 3]], np.int32))])
+    files = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in ("obj", "off", "ply", "stl", "msh", "vtu", "inp"):
+            meshio.write(path := Path(folder, f"m.{suffix}"), mesh, {"msh": "gmsh"}.get(suffix))
+            files[suffix] = re.sub(rb"Created by meshio[^\n>]*(?=\n)", b"", path.read_bytes())
+    return files
 
 
 def valid_files():
@@ -220,6 +284,21 @@ def valid_files():
         "graph": "3 2 111 2\n1 1 1 2 5\n1 1 1 1 5 3 5\n% c\n1 1 1 2 5\n",
         "paj": "*Vertices 3 1\n*Matrix\n1 0\n*Arcslist\n1 2 3\n*Vector\n*Vertices 3\n",
     }
+    texts |= {
+        "tntp": TNTP.format(3) + "2 3 9 2 ;\n",
+        "rsa": HB.format(3) + " 2 3\n  1.5  2.5\n",
+        "gal": "0 3 layer ID\n1 1\n2\n2 1\n1\n3 0\n\n",
+        "gwt": "0 3 layer ID\n1 2 0.5\n2 1 0.5\n2 3 1\n",
+        "json": '{"nodes":[{"id":1,"x":0,"y":1},{"id":"b"}],"links":[{"source":1,"target":"b","value":2}]}',
+        "mesh": "4\n1 2 5\n2 3 5\n3 4 5\n4 1 5\n",
+        "ele": "2 3 1\n1 1 2 3 0.5\n2 2 3 4 0.5\n",
+        "vtk": "# vtk DataFile\nt\nASCII\nDATASET POLYDATA\nPOINTS 2 float\n0 0 0 1 1 1\nLINES 1 3\n2 0 1\n",
+    }
+    files |= valid_meshes()
+    np.save(file := io.BytesIO(), nx.to_numpy_array(nx.path_graph(4)))
+    files["npy"] = file.getvalue()
+    scipy.io.savemat(file := io.BytesIO(), {"A": nx.to_scipy_sparse_array(G, dtype=float)})
+    files["mat"] = b"MATLAB 5.0".ljust(116) + file.getvalue()[116:]  # without today's date
     files |= {suffix: text.encode() for suffix, text in texts.items()}
     sparse.save_npz(file := io.BytesIO(), nx.to_scipy_sparse_array(G))
     files |= {"npz": file.getvalue(), "parquet": nx.to_pandas_edgelist(G).to_parquet()}
@@ -228,6 +307,7 @@ def valid_files():
 
 
 VALID = valid_files()
+MESHES = ("obj", "off", "ply", "stl", "msh", "vtu", "vtk", "inp", "mesh", "ele")
 PIECES = [b"\n", b"\r", b" ", b",", b'"', b"-", b"0", b"9" * 25, b"[", b"]", b"<", b"&", b"#", b"%"]
 PIECES += [b"\0", b"\xff", b"*", b"e+9", "²".encode(), "٣".encode(), b"{", b"\t", b";", b"\x0b"]
 
@@ -250,17 +330,42 @@ def test_a_mutated_file_gives_a_sound_graph_or_our_error(suffix, monkeypatch, ro
     for _ in range(rounds):
         data = mutated(VALID[suffix], rng)
         try:
-            G = read(data, rng.choice(["g", f"g.{suffix}"]))
+            options = rng.choice([{}, {}, {"weights": True}, {"dual": suffix in MESHES}])
+            G = read(data, rng.choice(["g", f"g.{suffix}"]), **options)
         except nd.FileError as error:
             assert "\n" not in str(error), data
             refused += 1
         else:
-            nd.Graph(G.indptr, G.indices, G.labels if G.n < 1000 else None)  # checks everything
+            nd.Graph(
+                G.indptr, G.indices, G.labels if G.n < 1000 else None, weights=G.weights
+            )  # checks all
     assert refused > 0
 
 
 @pytest.mark.parametrize(
-    "suffix", ["graphml", "gexf", "gml", "graph6", "mtx", "gr", "graph", "npz"]
+    "suffix",
+    [
+        "graphml",
+        "gexf",
+        "gml",
+        "graph6",
+        "mtx",
+        "gr",
+        "graph",
+        "npz",
+        "npy",
+        "mat",
+        "json",
+        "tntp",
+        "rsa",
+        "gal",
+        "mesh",
+        "off",
+        "ply",
+        "stl",
+        "msh",
+        "vtu",
+    ],
 )
 def test_no_cut_of_a_file_that_states_its_size_gives_another_graph(suffix):
     data = VALID[suffix]
@@ -292,7 +397,7 @@ def test_bad_options(options):
 
 
 def test_an_option_that_cannot_apply_is_not_ignored():
-    assert "--columns does not apply" in refusal("p tw 2 1\n1 2\n", columns="1,2").cause
+    assert "columns=... does not apply" in refusal("p tw 2 1\n1 2\n", columns="1,2").cause
 
 
 def test_the_command_line_gives_one_line_and_status_2(tmp_path, capsys):

@@ -192,7 +192,7 @@ def test_coordinates_come_and_go_with_networkx():
         (sparse.csr_array((2, 3)), "square"),
         (np.eye(3), "adjacency matrix"),
         ([[0, 1, 1], [1, 0, 0], [1, 0, 0]], "adjacency matrix"),
-        (np.arange(10).reshape(2, 5), "transpose"),
+        (np.arange(20).reshape(4, 5), "format='cells'"),
         ([(1, 2), (3,)], "edge 1"),
         (["ab", "bc"], "edge 0"),
         ([([1], 2)], "hashable"),

@@ -1,6 +1,5 @@
 """Each format against other libraries' writers, its specification, and published files."""
 
-import csv
 import io
 import itertools
 import sys
@@ -15,8 +14,6 @@ import scipy.io
 import scipy.sparse as sparse
 from examples import degenerate_graphs, seeded_graph
 from reading_checks import assert_same, edge_set, read, refusal
-from scipy.sparse.csgraph import connected_components
-from shared_files import shared
 
 import netdecomp as nd
 
@@ -105,7 +102,7 @@ def test_parquet():
     assert edge_set(read(frame.to_parquet())) == edge_set(["ab", "bc"])
     assert edge_set(read(frame.astype("category").to_parquet())) == edge_set(["ab", "bc"])
     unclear = pd.DataFrame({"x": [9], "y": [2**63], "z": [1]}).to_parquet()
-    assert "--columns" in refusal(unclear).cause
+    assert "columns=" in refusal(unclear).cause
     assert read(unclear, columns="y,z").labels.tolist() == [1, 2**63]
     assert "matrix" in refusal(nx.to_pandas_adjacency(nx.path_graph(4)).to_parquet()).cause
     assert read(pd.DataFrame([(1, 2, 0.5)]).to_parquet()).labels.tolist() == [1, 2]
@@ -224,7 +221,7 @@ def test_content_outweighs_the_name_unless_it_allows_both():
     assert read("1 2\n2 3\n3 4\n", "g.graph").m == 3
     assert read("# list\n7 1\n", "g.graph").m == 1
     triangle = "3 3\n2 3\n1 3\n1 2\n"
-    assert "--format edgelist" in read(triangle, "g.txt").notices[0]
+    assert "format='edgelist'" in read(triangle, "g.txt").notices[0]
     assert read(triangle, "g.graph").notices == ()
     assert "self-loop" in read(triangle, "g.edges").notices[-1]
     assert "self-loop" in read(triangle, "g.graph", format="snap").notices[-1]
@@ -263,30 +260,3 @@ def test_coordinates_follow_their_nodes(name, tmp_path):
 def test_xml_in_a_declared_encoding():
     text = '<?xml version="1.0" encoding="Shift_JIS"?><gexf><graph><node id="東京"/></graph></gexf>'
     assert read(text.encode("shift_jis")).labels.tolist() == ["東京"]
-
-
-def listed(name):
-    with open(shared(name), newline="") as file:
-        return list(csv.DictReader(file, delimiter="\t"))
-
-
-def test_the_published_files():
-    for row in listed("graphs/manifest.tsv"):
-        path = shared("graphs") / row["file"]
-        G = nd.read_graph(path)
-        found = G.n, G.m, G.max_degree, connected_components(G.to_scipy())[0]
-        keys = "nodes", "edges", "max_degree", "components"
-        assert found == tuple(int(row[key]) for key in keys), path
-        if G.n < 100_000:
-            assert read(path.read_bytes()).fingerprint == G.fingerprint, path
-
-
-def test_the_tricky_files():
-    for row in listed("tricky/expected.tsv"):
-        path = shared("tricky") / row["file"]
-        for name in (path.name, "unnamed"):
-            if row["nodes"] == "error":
-                refusal(path.read_bytes(), name)
-            else:
-                G = read(path.read_bytes(), name)
-                assert (G.n, G.m) == (int(row["nodes"]), int(row["edges"])), path

@@ -112,6 +112,7 @@ def as_graph(
         )
     with hints.keywords():
         asked = check_weighting(weights, parallel_edges)
+        format = "edge_index" if format in ("edgeindex", "edge-index") else format
         format = None if format is None else choice("format", format, LAYOUTS)
         cell_type = cell_tables.check_cell_type(cell_type)
         graph = convert(source, check_columns(columns), asked, format, dual, cell_type)

@@ -16,10 +16,15 @@ from ..errors import FileError, InputError
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 _SWITCHES = ("header", "dual", "weights")
 _QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
+_FORMATS = (
+    "NAME|adjlist|cells|csv|dimacs|edge_?index|edgelist|gal|gexf|gml|graph6|graphml|gwt|hb|json"
+    "|matrix|mat|mesh|metis-mesh|metis|mtx|npy|npz|pajek|parquet|sif|tntp|xlsx"
+)
 _VALUES = {
-    "format": r"(?!(?:reads|names|does|is|to|if)\b)[a-z][a-z0-9_]*(?:-[a-z]+)?|NAME",
+    "format": _FORMATS,
     "columns": rf"{_QUOTED}|[\w:-]+(?:\.\w+)*,[\w:-]+(?:\.\w+)*",
     "delimiter": rf"{_QUOTED}|tab|space|comma|semicolon|CHAR",
+    "split": rf"{_QUOTED}|tab|space|comma|semicolon|none|CHAR",
     "encoding": r"cp[0-9]+|utf-[0-9]+|NAME",
     "index": r"[0-9]+|K",
     "weights": rf"{_QUOTED}|[0-9]+|NAME|COLUMN",

@@ -81,6 +81,18 @@ def from_blocks(points: Any, blocks: Iterable[tuple[str, Any]]) -> Mesh:
     return Mesh(np.arange(len(points), dtype=np.int64), cells, places)
 
 
+def without_repeated_cells(mesh: Mesh) -> Mesh:
+    """The mesh with only the first of the cells that have one type and the same nodes."""
+    cells = []
+    for cell_type in dict.fromkeys(group.type for group in mesh.cells):
+        alike = [group for group in mesh.cells if group.type == cell_type]
+        nodes = np.concatenate([group.nodes for group in alike])
+        numbers = np.concatenate([group.numbers for group in alike])
+        first = np.unique(nodes, axis=0, return_index=True)[1]
+        cells.append(Cells(cell_type, nodes[first], numbers[first]))
+    return mesh._replace(cells=cells)
+
+
 def mesh_graph(
     mesh: Mesh, dual: bool = False, weights: Weighting | None = None, notices: Iterable[str] = ()
 ) -> Graph:

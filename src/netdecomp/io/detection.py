@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from . import other_formats
 from .formats import (
+    cell_lists,
     dimacs,
     edge_list,
     graph6,
@@ -17,7 +18,6 @@ from .formats import (
     mesh_files,
     metis,
     neighbour_lists,
-    number_rows,
     spatial_weights,
     tntp,
 )
@@ -95,6 +95,8 @@ def text_format(text: Text, name: str) -> Guess:
         return Guess("json")
     if _XML_START.match(text.data, begin) and named not in ("graphml", "gexf"):
         raise other_formats.refuse_xml(text)
+    if named == "sif":
+        return Guess("sif")
     if found := _headed_format(text, named):
         return Guess(found)
     other_formats.refuse_suffix(suffix_of(name))
@@ -124,7 +126,7 @@ def _headed_format(text: Text, named: str | None) -> str | None:
         return "pajek"
     if named in ("gal", "gwt"):
         return spatial_weights.guess(text) or named
-    if number_rows.is_metis_mesh(text, named == "mesh"):
+    if cell_lists.is_metis_mesh(text, named == "mesh"):
         return "metis-mesh"
     return spatial_weights.guess(text)
 

@@ -27,11 +27,12 @@ FORMATS = {
     "gwt": ("spatial_weights", "read_gwt"),
     "hb": ("harwell_boeing", "read"),
     "mat": ("matlab", "read"),
-    "matrix": ("number_rows", "read_matrix"),
-    "edge_index": ("number_rows", "read_edge_index"),
+    "matrix": ("adjacency_table", "read"),
+    "edge_index": ("adjacency_table", "read_edge_index"),
+    "sif": ("neighbour_lists", "read_sif"),
     "mesh": ("mesh_files", "read"),
-    "metis-mesh": ("number_rows", "read_metis_mesh"),
-    "cells": ("number_rows", "read_cells"),
+    "metis-mesh": ("cell_lists", "read_metis_mesh"),
+    "cells": ("cell_lists", "read_cells"),
     "xlsx": ("workbook", "read"),
     "npy": ("binary", "read_npy"),
     "npz": ("binary", "read_npz"),
@@ -55,6 +56,7 @@ ALIASES = {
         "mat": "matlab",
         "mesh": "msh gmsh vtk vtu obj ply off stl inp abaqus",
         "cells": "ele",
+        "edge_index": "edgeindex edge-index",
     }.items()
     for alias in aliases.split()
 }
@@ -76,6 +78,8 @@ class Options:
     weights: Weighting | None = None
     dual: bool = False
     cell_type: str | None = None
+    split: str | None = None
+    """The character between several nodes in one cell, or "none" if such cells are names."""
     source: str = ""
     """What messages call the file."""
     name: str = ""
@@ -85,6 +89,7 @@ class Options:
     def table_flags(self) -> list[str]:
         """The options given that only a table can have."""
         given = {"--columns": self.columns, "--header": self.header, "--delimiter": self.delimiter}
+        given["--split"] = self.split
         return [flag for flag, value in given.items() if value is not None]
 
     def pick(self, count: int, notices: list[str]) -> int:

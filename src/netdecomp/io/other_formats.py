@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from ..errors import InputError
-from .formats.binary import IS_A_RESULT
 from .text import Text
 
+IS_A_RESULT = "is a saved result, not a graph; the graph comes first"
+SEVERAL_FILES = "the mesh continues in another file; pass meshio.read(FILE) to netdecomp.as_graph"
 _CONVERT = "; convert it to an edge list or GraphML"
 _AS_MESH = "; export the mesh as VTU, Gmsh, PLY or OBJ"
 _AS_WEIGHTS = "holds shapes and no graph; build one with libpysal, and save it as GAL"
@@ -99,7 +100,6 @@ _XML_ROOTS = {
 _SUFFIXES = {
     "lgl": "LGL",
     "tgf": "TGF",
-    "sif": "Cytoscape SIF",
     "hgr": "hMETIS hypergraph",
     "node": "Triangle or TetGen points (the cells are in the .ele file)",
     "poly": "Triangle or TetGen outline",

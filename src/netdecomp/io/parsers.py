@@ -16,8 +16,7 @@ from unittest import mock
 import numpy as np
 
 from ..errors import InputError, MissingExtraError
-
-SEVERAL_FILES = "the mesh continues in another file; pass meshio.read(FILE) to netdecomp.as_graph"
+from .other_formats import SEVERAL_FILES
 
 
 def _load_meshio() -> None:
@@ -48,8 +47,6 @@ def mesh(data: bytes, reader: str, suffix: str) -> tuple[Any, list[tuple[str, An
     """The points, and the type and data of each block of cells, by one of meshio's readers."""
     meshio, real_open = import_module("meshio"), builtins.open
     if reader == "xdmf" and re.search(rb"""Format\s*=\s*["'](?:HDF|Binary)""", data):
-        raise InputError(SEVERAL_FILES)
-    if reader == "abaqus" and re.search(rb"(?im)^\s*\*include", data):
         raise InputError(SEVERAL_FILES)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"mesh.{suffix}")

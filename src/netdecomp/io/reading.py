@@ -30,7 +30,10 @@ _OF_MESHES = ("mesh", "metis-mesh", "cells", "npy")
 _SHARED_FLAGS = {
     "parquet": ["--columns"],
     "adjlist": ["--delimiter"],
-    "xlsx": ["--columns", "--header"],
+    "xlsx": ["--columns", "--header", "--split"],
+    "matrix": ["--header", "--delimiter"],
+    "edge_index": ["--delimiter"],
+    "sif": ["--delimiter"],
 }
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -48,42 +51,67 @@ def read_graph(
     parallel_edges: str = "min",
     dual: bool = False,
     cell_type: str | None = None,
+    split: str | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Graph:
-    """The graph in a file: simple and undirected, with the file's own labels.
+    """Read the graph in a file: simple and undirected, with the file's own labels.
 
-    The options are for files that allow two readings; the error then names the one to give.
-    `Graph.notices` says what was dropped, merged or assumed.
+    The content tells the format. Where a file allows two readings, the error names the option
+    that settles it. `Graph.notices` says what was dropped, merged or assumed.
 
     Parameters
     ----------
-    source
+    source : str, path or file
         A path, ``"-"`` for standard input, or an open file. It may be compressed with gzip,
-        bzip2 or xz, or be a zip or tar archive of one graph.
-    format
-        ``"edgelist"`` (also SNAP, KONECT, CSV, TSV), ``"adjlist"``, ``"mtx"``, ``"metis"``,
-        ``"dimacs"`` (also PACE), ``"graphml"``, ``"gexf"``, ``"gml"``, ``"pajek"``, ``"graph6"``
-        (also sparse6), ``"npz"`` (SciPy) or ``"parquet"``. By default the content tells.
-    columns
+        bzip2, xz or zstd, or be a zip or tar archive of one graph.
+    format : str, optional
+        Tables: "edgelist" (also SNAP, KONECT, CSV, TSV), "adjlist", "sif", "parquet", "xlsx".
+        Graphs: "metis", "dimacs" (also PACE), "graphml", "gexf", "gml", "pajek", "graph6", "json".
+        Matrices and arrays: "mtx", "hb", "mat", "npz", "npy", "matrix", "edge_index".
+        Maps: "tntp", "gal", "gwt". Meshes: "mesh", "metis-mesh", "cells".
+    columns : pair of str or int, optional
         A table's two columns of nodes, by name or by position from 1.
-    header
+    header : bool, optional
         Whether a table's first row names its columns.
-    delimiter
+    delimiter : str, optional
         The character between a table's cells; ``" "`` stands for any run of blanks.
-    encoding
+    encoding : str, optional
         Such as ``"cp1251"``. UTF-8, UTF-16 and UTF-32 are recognised.
-    index
+    index : int, optional
         Which graph of a file of several, counted from 1.
-    threads
+    weights : bool, str or int, optional
+        True reads the format's own weights into `Graph.weights`. A name reads that attribute or
+        column, and a number the column at that position from 1. A mesh's weights are the
+        lengths of its edges.
+    parallel_edges : {"min", "sum", "max"}
+        The weight of an edge that the file has several times, in either direction.
+    dual : bool
+        For a mesh: make a node of each cell, and join the cells that share a facet.
+    cell_type : str, optional
+        The shape of the cells in a METIS mesh or a table of cells, such as "quad" or "tetra".
+    split : str, optional
+        The character between several nodes in one cell of a table, or "none".
+    threads : int, optional
         All cores by default.
-    progress
+    progress : bool or callable, optional
         True for a display on standard error, or a function ``(stage, done, total)``.
+
+    Returns
+    -------
+    Graph
 
     Raises
     ------
     FileError
-        With the file, the line and the cause.
+        If the file is damaged or allows two readings, or if a weight that was asked for is
+        missing or not a finite number. The error has the file, the line and the cause.
+    MissingExtraError
+        If the format needs a package of the ``formats`` extra that is not installed.
+
+    See Also
+    --------
+    as_graph : The same for other libraries' graphs, matrices and tables.
 
     Examples
     --------
@@ -105,6 +133,7 @@ def read_graph(
             parallel_edges,
             dual,
             cell_type,
+            split,
         )
         name = source_name(source)
         with reporting(progress) as report, blaming(name):
@@ -126,6 +155,7 @@ def check_options(
     parallel_edges: str = "min",
     dual: bool = False,
     cell_type: str | None = None,
+    split: str | None = None,
 ) -> Options:
     """The arguments of `read_graph`, checked."""
     if format is not None:
@@ -140,6 +170,10 @@ def check_options(
             raise InputError(
                 f"delimiter must be one character, 'tab' or 'space', not {delimiter!r}"
             )
+    if split is not None:
+        split = _DELIMITERS.get(str(split), split)
+        if not isinstance(split, str) or (len(split) != 1 and split != "none"):
+            raise InputError(f"split must be one character, 'space' or 'none', not {split!r}")
     if not isinstance(dual, bool):
         raise InputError(f"dual must be True or False, not {dual!r}")
     asked = check_weighting(weights, parallel_edges)
@@ -156,6 +190,7 @@ def check_options(
         asked,
         dual,
         check_cell_type(cell_type),
+        split,
     )
 
 
@@ -200,6 +235,8 @@ def _read_text(text: Text, name: str, options: Options) -> Graph:
         try:
             graph = _run(format, text, options)
         except InputError as error:
+            if options.weights and _reads_without_weights(format, text, options):
+                raise
             failure = error
         else:
             if detection.named_format(name) == format or not detection.may_be_edge_list(text):
@@ -214,6 +251,15 @@ def _read_text(text: Text, name: str, options: Options) -> Graph:
             raise
         cause = f"{error.cause}. As {format} it fails on line {failure.line}: {failure.cause}"
         raise FileError(error.path, cause, error.line) from None
+
+
+def _reads_without_weights(format: str, text: Text, options: Options) -> bool:
+    """If so, the file has this format, and asking for weights must not make it another."""
+    try:
+        _run(format, text, replace(options, weights=None))
+    except InputError:
+        return False
+    return True
 
 
 def _run(format: str, content: Text | bytes, options: Options) -> Graph:

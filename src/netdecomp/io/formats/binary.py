@@ -9,8 +9,8 @@ from ...graph import Graph, adjacency, columns, frames, matrices
 from ...graph.convert import LAYOUTS, convert
 from .. import npz
 from ..options import Options
+from ..other_formats import IS_A_RESULT
 
-IS_A_RESULT = "is a saved result, not a graph; the graph comes first"
 _BYTES_PER_CELL = 32
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from pathlib import PurePath
 
+import numpy as np
+
 from ...errors import InputError
 from ...graph import Graph, meshes
-from .. import isolation
+from .. import isolation, other_formats
 from ..options import Options
 from ..text import Text
-from . import surfaces
+from . import abaqus, ply, surfaces
 
 _XML = rb"\s*(?:<[?!][^>]*>\s*)*"
 _NUMBER = rb"[ \t]+[-+]?[.,0-9][-+.,0-9eE]*"
@@ -56,10 +58,14 @@ def kind_of(data: bytes, name: str) -> str | None:
     for kind, (_, start) in _KINDS.items():
         if re.match(start, head):
             return kind
-    if _OBJ_POINT.search(head) and all(map(_OBJ_LINE.match, head.split(b"\n")[:-1])):
+    lines = re.sub(rb"\\\r?\n", b"", head).split(b"\n")[:-1]
+    if _OBJ_POINT.search(head) and all(map(_OBJ_LINE.match, lines)):
         return "obj"
     if suffix == "inp" and re.search(rb"(?im)^\*node\b", data):
         return "abaqus"
+    if suffix in _BY_SUFFIX:
+        other_formats.refuse_binary(data)
+        other_formats.refuse_text(head)
     return _BY_SUFFIX.get(suffix)
 
 
@@ -68,20 +74,34 @@ def read(data: bytes, options: Options) -> Graph:
     kind = kind_of(data, options.name)
     if kind is None:
         raise InputError("is no mesh of a known kind; give the file its usual ending, such as .obj")
+    notices: list[str] = []
     if kind in ("obj", "off"):
         text = Text(options.source, data, options.encoding)
         mesh = surfaces.obj(text) if kind == "obj" else surfaces.off(text)
     elif kind == "vtk" and re.search(rb"(?i)\sASCII\s+DATASET\s+POLYDATA", data[:4096]):
         mesh = surfaces.polydata(Text(options.source, data, options.encoding))
+    elif kind == "ply":
+        mesh = ply.read(data)
     else:
-        what = f"a mesh in the {_KINDS[kind][0] if kind in _KINDS else kind} format"
-        data = _prepared(data, kind)
-        mesh = meshes.from_blocks(
-            *isolation.parse("mesh", what, data, kind, _suffix(options.name, kind, data))
-        )
+        mesh = _through_meshio(data, kind, options.name, notices)
     if not len(mesh.labels):
-        raise InputError("the mesh has no points; the file is empty or truncated")
-    return meshes.mesh_graph(mesh, options.dual, options.weights)
+        raise InputError("the mesh has no points or no cells; the file is empty or truncated")
+    return meshes.mesh_graph(mesh, options.dual, options.weights, dict.fromkeys(notices))
+
+
+def _through_meshio(data: bytes, kind: str, name: str, notices: list[str]) -> meshes.Mesh:
+    what = f"a mesh in the {_KINDS[kind][0] if kind in _KINDS else kind} format"
+    points, blocks, count = [], [], 0
+    for part in abaqus.parts(data, notices) if kind == "abaqus" else [_prepared(data, kind)]:
+        places, cells = isolation.parse("mesh", what, part, kind, _suffix(name, kind, data))
+        blocks += [(cell_type, rows + count if count else rows) for cell_type, rows in cells]
+        points.append(places)
+        count += np.size(places) and len(places)
+    mesh = meshes.from_blocks(np.concatenate(points) if count else [], blocks)
+    if kind == "gmsh" and re.search(rb"\$MeshFormat\s+2", data[:4096]):
+        # Version 2 lists a cell again for each further physical group that it is in.
+        return meshes.without_repeated_cells(mesh)
+    return mesh
 
 
 def _suffix(name: str, kind: str, data: bytes) -> str:
@@ -94,10 +114,15 @@ def _suffix(name: str, kind: str, data: bytes) -> str:
 
 def _prepared(data: bytes, kind: str) -> bytes:
     """The file as meshio can read it. Where it would pass over a cut, that is refused here."""
-    if b"\0" not in data and kind not in ("ply", "vtk", "vtu", "gmsh", "ansys", "stl"):
+    if b"\0" not in data and kind not in ("vtk", "vtu", "gmsh", "ansys", "stl"):
         data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
     is_text = b"\0" not in data[:4096]
     closing = {"stl": rb"(?i)endsolid", "gmsh": rb"\$EndElements", "nastran": b"ENDDATA"}.get(kind)
     if closing and (is_text or kind == "gmsh") and not re.search(closing, data):
         raise InputError("the mesh ends before its cells do; the file is truncated")
+    if kind == "gmsh":
+        # meshio fails where only some cells are in a physical group, and on much that may follow.
+        data = data[: data.rindex(b"$EndElements")] + b"$EndElements\n"
+        for section in (b"Entities", b"PhysicalNames"):
+            data = re.sub(rb"(?s)\$%s\s.*?\$End%s\s+" % (section, section), b"", data, count=1)
     return data

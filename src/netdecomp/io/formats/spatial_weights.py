@@ -18,7 +18,7 @@ from ..options import Options
 from ..text import Text
 from .numbered import miscount, node_count
 
-_HEADER = re.compile(rb"\s*+(?:0[ \t]++(?=[0-9]))?([0-9]{1,99})((?:[ \t][^\n]*+)?)\n")
+_HEADER = re.compile(rb"\s*+(?:[01][ \t]++(?=[0-9]))?([0-9]{1,99})((?:[ \t][^\n]*+)?)\n")
 _COUNT = re.compile(r"[0-9]{1,18}")
 
 
@@ -28,21 +28,24 @@ def guess(text: Text) -> str | None:
     if head is None:
         return None
     names, lines = head[2].split(), text.data[head.end() : head.end() + (1 << 16)].split(b"\n")[:-1]
-    flagged = head[0].split()[0] == b"0" and len(head[0].split()) == len(names) + 2
-    titled = flagged and len(names) > 1 and all(re.search(rb"[A-Za-z_]{2}", n) for n in names[-1:])
+    flagged = len(head[0].split()) == len(names) + 2
+    titled = flagged and len(names) > 1 and bool(re.search(rb"[A-Za-z_]{2}", names[-1]))
     if names and not titled:
         return None
     rows = [line.split() for line in lines]
     if titled and any(rows) and all(len(row) == 3 for row in rows if row):
         return "gwt"
     filled = iter([row for row in rows if row])
-    seen = set()
+    seen, linked = set(), False
     for row in filled:
         if len(row) != 2 or not _COUNT.fullmatch(row[1].decode("latin-1")) or row[0] in seen:
             return None
         seen.add(row[0])
+        linked |= int(row[1]) > 0
         if int(row[1]) and len(next(filled, [b""] * min(int(row[1]), 9999))) != int(row[1]):
             return None
+    if not (titled or linked):
+        return None
     whole = len(text.data) <= head.end() + (1 << 16)
     # Under a bare count, a short list of pairs could pass by chance, unless the count fits too.
     return (
@@ -55,7 +58,7 @@ def guess(text: Text) -> str | None:
 def _header(text: Text) -> tuple[int, int]:
     """The number of nodes, and where the next line starts."""
     head = _HEADER.match(text.data)
-    if head is None:
+    if head is None or not int(head[1]):
         offset, _ = text.next_line()
         raise text.error(f"expected 'N' or '0 N LAYER ID', not {text.quote(offset)}", offset)
     return node_count(text, int(head[1]), head.start(1)), head.end()
@@ -91,7 +94,7 @@ def read_gal(text: Text, options: Options) -> Graph:
         numbers.append(number)
     if len(position) != n:
         raise miscount(text, n, len(position), "nodes", 0)
-    u = np.arange(n).repeat(degrees)
+    u = np.arange(n).repeat(np.array(degrees, np.int64))
     v = np.fromiter((position.get(name, -1) for name in neighbours), np.int64)
     for i in np.flatnonzero(v < 0)[:1].tolist():
         cause = f"the neighbour {neighbours[i]!r:.40} has no list of its own"

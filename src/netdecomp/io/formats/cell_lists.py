@@ -1,4 +1,4 @@
-"""Text that is only rows of numbers: a mesh's cells, a dense matrix or an ``edge_index``."""
+"""Meshes that are only rows of node numbers: METIS meshes and tables of cells."""
 
 from __future__ import annotations
 
@@ -11,9 +11,8 @@ import numpy as np
 
 from ..._runtime.types import Array
 from ...errors import FileError, InputError
-from ...graph import Graph, arrays, cell_tables, meshes
+from ...graph import Graph, cell_tables, meshes
 from ...graph.cell_types import SHAPES
-from ...graph.core import with_notices
 from .. import scanning, weight_fields
 from ..options import Options
 from ..text import Text
@@ -79,23 +78,6 @@ def _below_heading(text: Text) -> tuple[list[str], int]:
         return [], offset
     names = re.split(r"\s*[,;\t]\s*|\s+", line.decode(errors="replace").replace('"', "").strip())
     return names, text.end_of_line(offset)
-
-
-def read_matrix(text: Text, options: Options) -> Graph:
-    """A dense adjacency matrix, as ``numpy.savetxt`` writes it."""
-    return _read_array(text, options, "matrix")
-
-
-def read_edge_index(text: Text, options: Options) -> Graph:
-    """A row of sources and a row of targets."""
-    return _read_array(text, options, "edge_index")
-
-
-def _read_array(text: Text, options: Options, layout: str) -> Graph:
-    text.data = text.data.translate(_SEPARATORS)
-    table = _rows(text, 0, options.threads, whole=False).table(text)
-    graph = arrays.from_array(table, layout, options.weights)
-    return with_notices(graph, [*text.notices, *graph.notices])
 
 
 def read_cells(text: Text, options: Options) -> Graph:
@@ -204,12 +186,8 @@ def is_metis_mesh(text: Text, named: bool) -> bool:
             return False
         ordered = np.sort(np.arange(len(rows.widths)).repeat(rows.widths) << 32 | rows.values)
         # The same value on every line is a weight, not a corner that all cells share.
-        constant = (
-            len(rows.widths) > 8
-            and np.bincount(np.unique(rows.values, return_inverse=True)[1]).max()
-            > len(rows.widths) // 2
-        )
-        if np.diff(ordered).all() and not constant:
+        uses = np.unique(rows.values, return_counts=True)[1]
+        if np.diff(ordered).all() and not uses.max() == len(rows.widths) > 8:
             return cell_tables.fit_together(
                 cell_tables.from_numbers(rows.values, rows.widths, None, [])
             )
