@@ -5,6 +5,7 @@ A runner imports its engine when it is called, so reading the table loads neithe
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -20,17 +21,18 @@ from .theory.bounds import (
     LinialSaksBounds,
     Options,
 )
+from .theory.connected import ConnectedBounds
 from .theory.schedule import CARVING_METHODS, check_patience, log2_ceil
 
 # The names again, for type checkers. A test keeps them equal to the table's.
 Engine: TypeAlias = Literal["array", "congest", "mpi"]
 CarvingMethod: TypeAlias = Literal["ggr", "rg", "ggr-balanced", "rg-balanced"]
 DecompositionMethod: TypeAlias = (
-    CarvingMethod | Literal["strong", "linial-saks", "elkin-neiman", "sequential"]
+    CarvingMethod | Literal["rhg", "strong", "linial-saks", "elkin-neiman", "sequential"]
 )
 CoverMethod: TypeAlias = CarvingMethod | Literal["sequential"]
 SpannerMethod: TypeAlias = Literal["strong", "sequential"]
-SolverMethod: TypeAlias = Literal["greedy", "derandomized", "shattering"]
+SolverMethod: TypeAlias = Literal["greedy", "degree", "derandomized", "shattering"]
 
 Task: TypeAlias = Literal["decompose", "solve"]
 """What a method is for. A solver finds independent sets and colourings."""
@@ -52,6 +54,12 @@ class Method:
     """What `verify` holds its clusters to. None for a method that returns no clusters."""
     hints: Mapping[str, str] = field(default_factory=dict)
     """For an option that it does not take, what to do instead."""
+    power_engines: tuple[str, ...] = ("array",)
+    """The engines on which it takes a `power` above 1."""
+    unbounded_messages: str | None = None
+    """Why its node programs need the LOCAL model, if they always do."""
+    carve: Callable[[Any, Any], Any] | None = None
+    """The runner of `netdecomp.carve`, which takes a request and the living nodes."""
 
     def engine(self, engine: object = None) -> str:
         """The caller's ``engine=``, or the default, if this method runs on it."""
@@ -90,11 +98,11 @@ class Method:
             patience=patience, max_radius=max_radius, power=reach if reach > 1 else None
         )
         cap = None if max_radius is None else integer("max_radius", max_radius, least=least_radius)
-        bits = None if bandwidth is None else integer("bandwidth", bandwidth, least=1)
+        bits = _checked_bandwidth(bandwidth)
         # Every method accepts a seed, so that one call can loop over the methods.
         number = 0 if seed is None else integer("seed", seed, least=0)
         if engine is not None:
-            _check_engine(engine, reach, bits)
+            self._check_engine(engine, reach, bits)
         return Options(
             self.name,
             patience=check_patience(patience, cap) if "patience" in self.options else None,
@@ -104,41 +112,95 @@ class Method:
             bandwidth=bits,
         )
 
+    def _check_engine(self, engine: str, power: int, bandwidth: float | None) -> None:
+        if power > 1 and engine not in self.power_engines:
+            known = " or ".join(map(repr, self.power_engines))
+            raise InputError(
+                f"power={power} needs engine {known} for method {self.name!r}, not {engine!r}"
+            )
+        if bandwidth is not None and engine != "congest":
+            raise InputError(f"bandwidth needs engine 'congest', not {engine!r}")
 
-def _check_engine(engine: str, power: int, bandwidth: int | None) -> None:
-    if power > 1 and engine != "array":
-        raise InputError(f"power={power} needs engine 'array', not {engine!r}")
-    if bandwidth is not None and engine != "congest":
-        raise InputError(f"bandwidth needs engine 'congest', not {engine!r}")
+    def check_model(self, engine: str, options: Options) -> None:
+        """Refuse a finite bandwidth where the node programs need the LOCAL model."""
+        if engine == "congest" and self.unbounded_messages:
+            require_local(options.bandwidth, f"method {self.name!r}", self.unbounded_messages)
+        if engine == "congest" and options.power > 1:
+            reason = "one message carries the counts of all trees that share an edge"
+            require_local(options.bandwidth, f"power={options.power}", reason)
+
+
+def _checked_bandwidth(bandwidth: object) -> float | None:
+    if bandwidth is None or (isinstance(bandwidth, float) and bandwidth == math.inf):
+        return bandwidth
+    return integer("bandwidth", bandwidth, least=1)
+
+
+def require_local(bandwidth: float | None, subject: str, reason: str) -> None:
+    """Refuse any bandwidth but `congest.LOCAL` for a program whose messages have no bound."""
+    if bandwidth != math.inf:
+        given = "the default bandwidth" if bandwidth is None else f"a bandwidth of {bandwidth} bits"
+        raise InputError(
+            f"{subject} cannot be simulated with {given}, because {reason}. It needs engine"
+            " 'array', or the LOCAL model: bandwidth=congest.LOCAL (--bandwidth local)"
+        )
 
 
 _CARVING_RUNNERS: dict[str, Callable[[Any], Any]] = {
     "array": lambda r: engines.power.decompose(r) if r.power > 1 else engines.carving.decompose(r),
-    "congest": lambda r: protocols.decomposition.decompose(r),
+    "congest": lambda r: (
+        protocols.local.power.decompose(r) if r.power > 1 else protocols.decomposition.decompose(r)
+    ),
 }
-_CARVING_OPTIONS = ("patience", "max_radius", "power")
+
+
+def _carving_method(
+    name: str, power_engines: tuple[str, ...], **more_runners: Callable[[Any], Any]
+) -> Method:
+    """The row of one of `CARVING_METHODS`."""
+    return Method(
+        "decompose",
+        name,
+        _CARVING_RUNNERS | more_runners,
+        ("patience", "max_radius", "power"),
+        CarvingBounds,
+        power_engines=power_engines,
+        carve=lambda r, living: engines.carving.carve(r, living),
+    )
+
 
 TABLE = (
+    _carving_method("ggr", ("array", "congest"), mpi=lambda r: engines.mpi.decompose(r)),
+    _carving_method("rg", ("array", "congest")),
+    _carving_method("ggr-balanced", ("array",)),
+    _carving_method("rg-balanced", ("array",)),
     Method(
         "decompose",
-        "ggr",
-        {**_CARVING_RUNNERS, "mpi": lambda r: engines.mpi.decompose(r)},
-        _CARVING_OPTIONS,
-        CarvingBounds,
+        "rhg",
+        {
+            "array": lambda r: engines.rhg.decompose(r),
+            "congest": lambda r: protocols.connected.decompose(r),
+        },
+        ("patience",),
+        ConnectedBounds,
+        hints={"max_radius": "a lower patience gives smaller clusters, and 'ggr' takes a cap"},
+        carve=lambda r, living: engines.rhg.carve(r, living),
     ),
-    Method("decompose", "rg", _CARVING_RUNNERS, _CARVING_OPTIONS, CarvingBounds),
-    Method("decompose", "ggr-balanced", _CARVING_RUNNERS, _CARVING_OPTIONS, CarvingBounds),
-    Method("decompose", "rg-balanced", _CARVING_RUNNERS, _CARVING_OPTIONS, CarvingBounds),
     Method(
         "decompose",
         "strong",
-        {"array": lambda r: engines.strong.decompose(r)},
+        {
+            "array": lambda r: engines.strong.decompose(r),
+            "congest": lambda r: protocols.local.strong.decompose(r),
+        },
         (),
         BallGrowingBounds,
         hints={
             "power": "its clusters are connected in the graph itself."
             " For a power with the same number of colours, use 'sequential'"
         },
+        unbounded_messages="each cluster sends all the edges around it to its root"
+        " ('rhg' finds connected clusters with small messages)",
     ),
     Method(
         "decompose",
@@ -172,6 +234,13 @@ TABLE = (
         "greedy",
         {"array": lambda r: engines.greedy.solve(r), "mpi": lambda r: engines.mpi.solve(r)},
         ("patience", "max_radius", "ids", "power", "decomposition"),
+        None,
+    ),
+    Method(
+        "solve",
+        "degree",
+        {"array": lambda r: engines.degree.solve(r)},
+        ("power", "node_weights"),
         None,
     ),
     Method(

@@ -5,4 +5,6 @@ import lazy_loader
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 
 # These modules hold runners for the table of methods.
-__all__ = [name for name in _names if name not in ("baselines", "corollaries", "decomposition")]
+_RUNNERS = ("baselines", "connected", "corollaries", "decomposition", "local")
+
+__all__ = [name for name in _names if name not in _RUNNERS]

@@ -1,6 +1,8 @@
 from . import baselines as baselines
+from . import connected as connected
 from . import corollaries as corollaries
 from . import decomposition as decomposition
+from . import local as local
 from .balancing import BalancedColoring as BalancedColoring
 from .balancing import balance_clusters as balance_clusters
 from .balancing import balance_nodes as balance_nodes
@@ -9,6 +11,8 @@ from .carving import carve as carve
 from .carving import carving_rounds as carving_rounds
 from .cluster_coloring import BLUE as BLUE
 from .cluster_coloring import RED as RED
+from .connected import carve_connected as carve_connected
+from .connected import connected_carving_rounds as connected_carving_rounds
 from .decomposition import Clustered as Clustered
 from .decomposition import join_cluster as join_cluster
 from .extended_clusters import balance_levels as balance_levels

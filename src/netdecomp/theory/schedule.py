@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from .._runtime.checks import choice, integer
 from ..errors import InputError
@@ -80,9 +80,11 @@ class Schedule:
     patience: Patience = DEFAULT_PATIENCE
     max_radius: int | None = None
 
+    methods: ClassVar[tuple[str, ...]] = CARVING_METHODS
+
     def check(self) -> None:
         """Refuse what no run can have. `decompose` builds only valid schedules; a user may not."""
-        choice("method", self.method, CARVING_METHODS)
+        choice("method", self.method, self.methods)
         integer("n", self.n, least=1)
         integer("id_bits", self.id_bits, least=1)
         if self.patience != "paper":
@@ -120,6 +122,13 @@ class Schedule:
         if self.patience == "paper" or color >= self.log_n:
             return self.paper_patience
         return self.patience
+
+    def answer(self, color: int, tokens: int, proposals: int) -> tuple[bool, int]:
+        """Whether a cluster accepts its proposals (or else kills them), and its tokens after."""
+        patience = self.patience_of(color)
+        if proposals and proposals * patience >= tokens:
+            return True, tokens + proposals
+        return False, tokens - proposals * (patience // 2 if self.uses_tokens else 0)
 
     @cached_property
     def phases(self) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from typing import TYPE_CHECKING, Any
 
 from ...methods import ENGINES, lookup
@@ -32,10 +33,21 @@ def add_commands(commands: Commands) -> None:
     randomised = options.methods_taking("decompose", "seed")
     parser.add_argument("--seed", type=int, metavar="N", help=f"for {randomised}; default: 0")
     parser.add_argument(
-        "--bandwidth", type=int, metavar="BITS", help="per edge and round, for --engine congest"
+        "--bandwidth",
+        type=_bandwidth,
+        metavar="BITS",
+        help="per edge and round, for --engine congest; or 'local' for no limit, which --power and"
+        " --method strong need there",
     )
     options.add_threads(parser)
     distributed.add_options(parser)
+
+
+def _bandwidth(text: str) -> float:
+    try:
+        return math.inf if text.lower() == "local" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected an integer or 'local', not {text!r}") from None
 
 
 def run(args: argparse.Namespace) -> int:
@@ -44,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     distributed.refuse_options(args)
     method = lookup("decompose", args.method)  # its checks come before a long read
     checked = options.given(args, "patience", "max_radius", "power", "seed", "bandwidth")
-    method.checked(method.engine(args.engine), **checked)
+    method.check_model(args.engine, method.checked(method.engine(args.engine), **checked))
     from ...decomposition import decompose
 
     return pipeline.run(args, decompose, _keywords)
