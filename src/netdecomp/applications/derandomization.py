@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from ..methods import DecompositionMethod
 from ..result import LocalRun
 from ..theory.bounds import allowed_failures
 from ..theory.schedule import Patience
+from ..verification.derandomized import checked_choices
 from .local_rules import Turns, reported
 
 _MOST_ASSIGNMENTS = 2**16
@@ -96,7 +96,7 @@ def derandomize(
     (0.625, 0)
     """
     fails, radius = checked_function("flag", flag), integer("radius", radius, least=0)
-    values = _checked_choices(choices)
+    values = checked_choices(choices)
     estimate = None if expectation is None else checked_function("expectation", expectation)
     graph = as_graph(G)
     balls = Balls(graph, radius, inputs)
@@ -121,18 +121,21 @@ def derandomize(
         }
         failures = sum(risks[v].failed() for v in reported(balls.labels, "checking", report))
     stats = {"expected_failures": expected, "failures": failures}
-    return turns.result("derandomize", radius, outputs, stats)
+    params = {"choices": _recorded(values), "estimator": estimate is not None}
+    return turns.result("derandomize", radius, outputs, stats, **params)
 
 
-def _checked_choices(choices: object) -> Sequence[Any]:
-    if isinstance(choices, Integral):
-        if (count := integer("choices", choices, least=1)) > sys.maxsize:
-            raise InputError(f"choices={count} is too many: every value is tried at every node")
-        return range(count)
-    values = choices.tolist() if isinstance(choices, np.ndarray) else choices
-    if not isinstance(values, Sequence) or not values:
-        raise InputError(f"choices must be a number or a non-empty sequence, not {choices!r}")
-    return values
+def _recorded(values: Sequence[Any]) -> int | list[Any] | None:
+    """The choices for a result's `params`, or None if a result file cannot hold them."""
+    if isinstance(values, range) and values == range(len(values)):
+        return len(values)
+    plain = (
+        value is None
+        or type(value) in (str, int, bool)
+        or (type(value) is float and math.isfinite(value))
+        for value in values
+    )
+    return list(values) if all(plain) else None
 
 
 @dataclass(slots=True)
