@@ -16,17 +16,23 @@ from ...theory.schedule import log2_ceil
 
 Constants: TypeAlias = dict[str, int]
 
+Given: TypeAlias = Mapping[str, int] | str | None
+"""The caller's ``constants=``: some of the values, or the name of a preset."""
+
+EVERY_STAGE = "every-stage"
+"""A preset for small graphs, where the default random steps leave nothing to decompose."""
+
 DOUBLED = ("component_size", "instance_iterations", "low_degree", "name_draws")
 _LEAST = {"iterations": 0, "restart_iterations": 0, "component_size": 2}
 _MOST = {"instances": 4096, "name_draws": 4096}
 """Every node keeps state for each of these."""
 
 
-def mis_constants(n: int, max_degree: int, given: Mapping[str, int] | None) -> Constants:
+def mis_constants(n: int, max_degree: int, given: Given) -> Constants:
     """The caller's ``constants=`` for MIS, with the defaults filled in."""
     log_n, log_degree = log2_ceil(n), log2_ceil(max_degree + 1)
     log_both = log_degree + log2_ceil(log_n)
-    values = _Defaults(given)
+    values = _Defaults(given, {EVERY_STAGE: {"iterations": 1, "restart_iterations": 1}})
     values.set("iterations", 3 * log_degree)
     values.set("restart_iterations", 2 * log_both)
     sparsity = values.set("sparsity", ceil(4 * log(max(n, 2))))
@@ -37,10 +43,11 @@ def mis_constants(n: int, max_degree: int, given: Mapping[str, int] | None) -> C
     return values.checked()
 
 
-def coloring_constants(n: int, max_degree: int, given: Mapping[str, int] | None) -> Constants:
+def coloring_constants(n: int, max_degree: int, given: Given) -> Constants:
     """The caller's ``constants=`` for colouring, with the defaults filled in."""
     log_n = log2_ceil(n)
-    values = _Defaults(given)
+    short = {"iterations": 1, "restart_iterations": 1}
+    values = _Defaults(given, {EVERY_STAGE: short})
     values.set("iterations", log2_ceil(max_degree + 1))
     low_degree = values.set("low_degree", max(1, min(2 * log_n, max_degree)))
     values.set("restart_iterations", 2 * log2_ceil(low_degree + 1))
@@ -69,7 +76,9 @@ def prime_above(bound: int) -> int:
 class _Defaults:
     """Later defaults depend on earlier values, so the caller's are merged in one by one."""
 
-    def __init__(self, given: Mapping[str, int] | None) -> None:
+    def __init__(self, given: Given, presets: Mapping[str, Constants]) -> None:
+        if isinstance(given, str):
+            given = presets[choice("preset of constants", given, presets)]
         if given is not None and not isinstance(given, Mapping):
             raise InputError(f"constants must be a mapping from names to integers, not {given!r}")
         self._given = given or {}

@@ -9,7 +9,7 @@ undecided neighbours: they start another with doubled guesses, while all others 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
@@ -24,7 +24,7 @@ from ...graph import Graph
 from ...theory.schedule import Schedule
 from ..virtual import grow_cells
 from .color_classes import Home, by_color_class
-from .constants import Constants, coloring_constants, for_attempt, mis_constants
+from .constants import Constants, Given, coloring_constants, for_attempt, mis_constants
 from .instances import DesireInstances, TrialInstances
 from .launch import Lists, color_bits, launch, start_coloring
 from .partial_solutions import PartialColoring, PartialSet
@@ -148,9 +148,7 @@ def solve(request: SolverRequest) -> Solution:
     return Solution(answer, stats, {"constants": constants})
 
 
-def independent_set(
-    request: Request, given: Mapping[str, int] | None
-) -> tuple[Bools, dict[str, Any], Constants]:
+def independent_set(request: Request, given: Given) -> tuple[Bools, dict[str, Any], Constants]:
     """The set by node index, the run's ``stats``, and the constants that it used."""
     constants = mis_constants(request.graph.n, request.graph.max_degree, given)
     run = launch(request, partial(randomized_mis, schedule=request.schedule, constants=constants))
@@ -158,7 +156,7 @@ def independent_set(
 
 
 def coloring(
-    request: Request, lists: Lists, given: Mapping[str, int] | None
+    request: Request, lists: Lists, given: Given
 ) -> tuple[Int64s, dict[str, Any], Constants]:
     """The colours by node index, the run's ``stats``, and the constants that it used."""
     constants = coloring_constants(request.graph.n, request.graph.max_degree, given)
