@@ -225,7 +225,7 @@ def coloring(
     (2, 3)
     >>> nd.coloring(path, lists={0: [10, 20], 1: [10, 20, 30], 2: [20, 30]}).color.tolist()
     [10, 20, 30]
-    >>> ring = nd.coloring(nd.generators.cycle(9), "degree", balance=True)
+    >>> ring = nd.coloring([(v, (v + 1) % 9) for v in range(9)], "degree", balance=True)
     >>> [len(nodes) for nodes in ring.to_sets()]
     [3, 3, 3]
     """

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ...errors import FileError
+from ...errors import FileError, InputError
 from ...methods import ENGINES, SOLVER_METHODS, lookup
 from .. import distributed, inputs, options, pipeline, summaries
+from ..node_flags import add_node_table, read_node_table
 from ..output import Line, Summary
 from ..parser import Commands, Parser, add_command
 
@@ -19,18 +20,33 @@ if TYPE_CHECKING:
 
 ORDER = 40
 
+_WHICH_METHOD = (
+    "Which --method? Pick degree for {best}. The default, greedy, is the paper's scheme: pick it"
+    " to reuse a decomposition, to run on MPI, or for an answer that no release will change."
+    " Pick derandomized or shattering to count CONGEST rounds and messages on a small graph."
+)
+
 
 def add_commands(commands: Commands) -> None:
     summary = "find a maximal independent set"
-    _add_options(add_command(commands, "mis", summary, partial(_run, problem="mis")))
+    parser = add_command(commands, "mis", summary, partial(_run, problem="mis"))
+    parser.epilog = _WHICH_METHOD.format(best="the largest set in the least time")
+    _add_options(parser)
+    add_node_table(
+        parser, "node_weights", "for degree: look for a heavy set; a table of NODE, WEIGHT"
+    )
     summary = "colour the nodes with at most Δ+1 colours, or from lists"
     parser = add_command(commands, "color", summary, partial(_run, problem="color"))
+    parser.epilog = _WHICH_METHOD.format(best="the fewest colours")
     _add_options(parser)
-    parser.add_argument(
-        "--lists",
-        metavar="FILE",
-        help="the colours that each node may take: a line 'NODE COLOUR...' for each node,"
+    add_node_table(
+        parser,
+        "lists",
+        "the colours that each node may take: a line 'NODE COLOUR...' for each node,"
         " the same as .csv, or a .json object",
+    )
+    parser.add_argument(
+        "--balance", action="store_true", help="even out the classes' sizes, with no new colour"
     )
     parser.add_argument(
         "--power", type=int, default=1, metavar="K", help="nodes within distance K differ"
@@ -49,7 +65,8 @@ def _add_options(parser: Parser) -> None:
         "--constants",
         type=_constants,
         metavar="NAME=N,...",
-        help="for shattering, such as iterations=1,restart_iterations=0",
+        help="for shattering, such as iterations=1,restart_iterations=0; or the preset"
+        " 'every-stage', with which a small graph reaches every stage",
     )
     parser.add_argument(
         "--bandwidth", type=int, metavar="BITS", help="per edge and round, for simulated methods"
@@ -58,21 +75,37 @@ def _add_options(parser: Parser) -> None:
     distributed.add_options(parser)
 
 
-def _constants(text: str) -> dict[str, int]:
+def _constants(text: str) -> dict[str, int] | str:
+    if text == "every-stage":
+        return text
     pairs = (item.partition("=") for item in text.split(","))
     try:
         return {name.strip().replace("-", "_"): int(value) for name, _, value in pairs}
     except ValueError:
-        raise argparse.ArgumentTypeError(f"expected NAME=N,NAME=N,..., not {text!r}") from None
+        expected = "expected NAME=N,NAME=N,... or every-stage"
+        raise argparse.ArgumentTypeError(f"{expected}, not {text!r}") from None
 
 
 def _run(args: argparse.Namespace, problem: str) -> int:
     if args.engine == "mpi":
+        for name in ("balance", "node_weights"):
+            if getattr(args, name, None):
+                flag = name.replace("_", "-")
+                raise InputError(f"--engine mpi takes no --{flag}; drop one of the two")
         return distributed.run(args, problem)
     distributed.refuse_options(args)
     method = lookup("solve", args.method)  # its checks come before a long read
     method.engine(args.engine)
-    method.refuse_unused(**options.given(args, "decomposition", "constants", "bandwidth"))
+    names = (
+        "decomposition",
+        "constants",
+        "bandwidth",
+        "patience",
+        "max_radius",
+        "ids",
+        "node_weights",
+    )
+    method.refuse_unused(**{name: getattr(args, name, None) for name in names})
     from ...applications.solvers import coloring, maximal_independent_set
 
     return pipeline.run(args, maximal_independent_set if problem == "mis" else coloring, _keywords)
@@ -81,13 +114,13 @@ def _run(args: argparse.Namespace, problem: str) -> int:
 def _keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
     from ...io import load
     from ...result import Decomposition
-    from ..list_files import read_lists
 
-    names = ("engine", "seed", "constants", "bandwidth", "threads", "power")
+    names = ("engine", "seed", "constants", "bandwidth", "threads", "power", "balance")
     keywords = options.rule_keywords(args, graph)
     keywords |= {name: getattr(args, name) for name in names if name in args}
-    if getattr(args, "lists", None) is not None:
-        keywords["lists"] = read_lists(args.lists, graph, args.encoding)
+    for name in ("lists", "node_weights"):
+        if name in args:
+            keywords[name] = read_node_table(args, name, graph)
     if args.decomposition is not None:
         keywords["decomposition"] = given = load(args.decomposition)
         if not isinstance(given, Decomposition):
@@ -108,7 +141,10 @@ def _describe_share_of_set(result: Any, graph: Any) -> Summary:
 def _of_set(result: Result, size: int) -> Summary:
     from ...graph.core import counted
 
-    return Summary({"size": size}, [*_lines(result, ("set", counted(size, "node")))])
+    text = counted(size, "node")
+    if "weight" in result.stats:
+        text += f", of total weight {result.stats['weight']:,.10g}"
+    return Summary({"size": size}, [*_lines(result, ("set", text))])
 
 
 @summaries.register("Coloring")
@@ -120,17 +156,24 @@ def _describe_coloring(result: Coloring, graph: Graph) -> Summary:
     else:
         text = f"{colors:,}; the greatest degree is {graph.max_degree:,}"
     values = {"num_colors": colors, "max_degree": graph.max_degree}
-    return Summary(values, [*_lines(result, ("colours", text))])
+    answer = [("colours", text)]
+    if result.params.get("balance") and colors:
+        import numpy as np
+
+        sizes = np.unique(result.color, return_counts=True)[1]
+        values |= {"smallest_class": int(sizes.min()), "largest_class": int(sizes.max())}
+        answer.append(("class sizes", f"{sizes.min():,} to {sizes.max():,}"))
+    return Summary(values, [*_lines(result, *answer)])
 
 
-def _lines(result: Result, answer: Line) -> Iterator[Line]:
-    """The method, the line that gives the `answer`, and what the run counted."""
+def _lines(result: Result, *answer: Line) -> Iterator[Line]:
+    """The method, the lines that give the `answer`, and what the run counted."""
     from ...graph.core import counted
 
     params, stats = result.params, result.stats
     seed = "" if params["seed"] is None else f", seed {params['seed']}"
     yield "method", f"{params['method']}{seed}, {params['engine']} engine"
-    yield answer
+    yield from answer
     if counts := stats.get("decomposition"):
         clusters, colors = counts["clusters"], counts["colors"]
         text = f"{counted(clusters, 'cluster')} in {counted(colors, 'colour')}"

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..._runtime.progress import ProgressCallback, silent
 from ..._runtime.types import Array, Int32s, Int64s
-from .balancing import Classes, even_out
+from .balancing import ANNEALED_NODES, Classes, even_out
 from .dsatur import dsatur
 from .recoloring import drop_colors
 
@@ -12,6 +14,9 @@ __all__ = ["color_evenly", "few_colors"]
 
 TOLERANCE = 0.005
 """Classes whose weights differ by this share of the mean are even enough."""
+UNEVEN = 1.05
+"""Classes with a greater ratio of weights are worth a colour that DSatur would use too."""
+_DSATUR_STARTS = 16
 
 
 def few_colors(indptr: Int64s, indices: Int32s, progress: ProgressCallback = silent) -> Int32s:
@@ -25,12 +30,29 @@ def few_colors(indptr: Int64s, indices: Int32s, progress: ProgressCallback = sil
 
 
 def color_evenly(indptr: Int64s, indices: Int32s, weight: Array) -> Int32s:
-    """`few_colors`, with the classes' total `weight` as even as `even_out` can make it."""
+    """Colour a CSR graph so that the classes are few and have about the same total `weight`.
+
+    The colours are 0..k-1, all of them used, and k is no more than `dsatur` needs.
+    """
     indptr, indices = _read_only(indptr), _read_only(indices)
     classes = Classes.of(few_colors(indptr, indices), weight)
-    if len(classes.load) > 1:
-        even_out(indptr, indices, classes, None, TOLERANCE * classes.load.mean(), silent)
+    if len(classes.load) < 2:
+        return classes.color
+    slack = TOLERANCE * classes.load.mean()
+    even_out(indptr, indices, classes, None, slack, silent)
+    # With the fewest colours, a small graph may leave its nodes no choice.
+    if len(weight) <= ANNEALED_NODES and _is_uneven(classes):
+        starts = np.argsort(-np.diff(indptr), kind="stable")[:_DSATUR_STARTS].tolist()
+        if all(dsatur(indptr, indices, silent, v)[0].max() >= len(classes.load) for v in starts):
+            wider = Classes(classes.color.copy(), classes.weight, np.append(classes.load, 0.0))
+            even_out(indptr, indices, wider, None, slack, silent)
+            if not _is_uneven(wider):
+                return wider.color
     return classes.color
+
+
+def _is_uneven(classes: Classes) -> bool:
+    return bool(classes.load.max() > UNEVEN * classes.load.min())
 
 
 def _read_only(array: Array) -> Array:

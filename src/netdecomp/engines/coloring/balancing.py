@@ -31,7 +31,7 @@ _STAGE = "evening the classes"
 
 
 class Classes(NamedTuple):
-    """A colouring that uses all of 0..k-1, and that the functions here change in place."""
+    """A colouring with colours from 0..k-1, which the functions here change in place."""
 
     color: Int32s
     weight: Array

@@ -51,15 +51,21 @@ class _State(NamedTuple):
     """The kernel's variables between calls."""
 
 
-def dsatur(indptr: Int64s, indices: Int32s, progress: ProgressCallback) -> tuple[Int32s, int]:
-    """The colours, and a lower bound on their number in any colouring."""
+def dsatur(
+    indptr: Int64s, indices: Int32s, progress: ProgressCallback, first: int | None = None
+) -> tuple[Int32s, int]:
+    """The colours, and a lower bound on their number in any colouring.
+
+    It starts from node `first`, by default one of the greatest degree.
+    """
     n = len(indptr) - 1
     color = np.empty(n, np.int32)
     if n == 0:
         return color, 0
     word = np.diff(indptr)
-    first = int(word.argmax())
-    counts = np.arange(word[first] + 1)
+    hub = int(word.argmax())
+    first = hub if first is None else first
+    counts = np.arange(word[hub] + 1)
     word <<= _LOW
     # Exact up to 24, then four steps to each doubling. Squaring twice keeps it free of rounding.
     steps = np.frexp(np.square(np.square(counts / 24)))[1] + 23

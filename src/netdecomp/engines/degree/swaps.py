@@ -18,8 +18,9 @@ from ..._runtime.progress import ProgressCallback
 from ..._runtime.types import Array, Bools, Int32s, Int64s, uint32, uint64
 from ...graph import Graph
 
-EFFORT = 1 << 20
-"""About how many arcs the search reads. Without weights, a graph with more is not searched."""
+EFFORT = 1 << 22
+"""About how many arcs the search reads. Without weights, it is left out unless that covers the
+graph twice."""
 EFFORT_PER_ARC = 200
 """On a small graph it stops sooner, after so many reads of each arc."""
 WEIGHTED_EFFORT_PER_ARC = 6
@@ -44,9 +45,9 @@ class _Search(NamedTuple):
 def improve(graph: Graph, in_set: Bools, weight: Array | None, progress: ProgressCallback) -> Bools:
     """A maximal independent set that is at least as heavy as `in_set`, which it overwrites."""
     n, size = graph.n, graph.n + len(graph.indices)
-    if graph.m == 0 or (weight is None and size > EFFORT):
+    if graph.m == 0 or (weight is None and 2 * size > EFFORT):
         return in_set
-    effort = min(EFFORT, max(EFFORT_PER_ARC * size, EFFORT // 16))
+    effort = min(EFFORT, max(EFFORT_PER_ARC * size, EFFORT // 64))
     if weight is not None:
         effort = max(effort, WEIGHTED_EFFORT_PER_ARC * size)
     blocked = graph.indices[np.repeat(in_set, np.diff(graph.indptr))]
