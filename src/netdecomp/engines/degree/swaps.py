@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.jit import lean_kernel, subkernel
-from ..coloring.chance import scramble
 from ..._runtime.progress import ProgressCallback
 from ..._runtime.types import Array, Bools, Int32s, Int64s, uint32, uint64
 from ...graph import Graph
+from ..coloring.chance import scramble
 
 EFFORT = 1 << 22
 """About how many arcs the search reads. Without weights, it is left out unless that covers the
