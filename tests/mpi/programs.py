@@ -10,15 +10,17 @@ import pickle
 import signal
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 from mpi4py.MPI import COMM_WORLD as WORLD
+from mpi4py.MPI import Intracomm
 
 import netdecomp as nd
 from netdecomp import cli, mpi
-from netdecomp.engines.mpi import partition
+from netdecomp.engines.mpi import partition, process_group
 from netdecomp.engines.mpi.process_group import ProcessGroup
 from netdecomp.mpi import reading
 
@@ -68,6 +70,44 @@ def replicated():
 def verify():
     graph = mpi.read_graph(WORLD, "graph.txt")
     return {name: mpi.verify(mpi.load(graph, f"{name}.npz")).to_dict() for name in given()}
+
+
+def in_rounds():
+    """Exchanges, and a whole run, under a small limit. Returns the furthest byte of any call."""
+    process_group.ROUND_BYTES, reach = 2000, [0]
+
+    class Watched(Intracomm):
+        def Ialltoallv(self, *buffers):
+            for array, (counts, offsets) in buffers:
+                reach[0] = max(reach[0], int(max(np.add(counts, offsets))) * array.itemsize)
+            return super().Ialltoallv(*buffers)
+
+    def message(sender, receiver):
+        length = [[0, 1, 900], [7, 0, 333], [2, 50, 1201]][sender][receiver]
+        return np.arange(2 * length).reshape(length, 2) * 100 + 10 * sender + receiver
+
+    comm, ranks = Watched(WORLD), range(SIZE)
+    with ProcessGroup(comm) as group:
+        outgoing = [message(RANK, receiver) for receiver in ranks]
+        delivery = group.exchange(np.concatenate(outgoing), np.array([*map(len, outgoing)]))
+        assert np.array_equal(delivery.rows, np.concatenate([message(s, RANK) for s in ranks]))
+        assert np.array_equal(group.reply(delivery, -delivery.rows), -np.concatenate(outgoing))
+        assert group.share("x" * 3000 * RANK) == ["x" * 3000 * sender for sender in ranks]
+    d = mpi.decompose(comm, given()[RANK::SIZE])
+    d.save("d.npz")
+    assert mpi.verify(d)
+    mpi.coloring(comm, d.graph, decomposition=d).save("c.npz")
+    return reach[0]
+
+
+def false_figures():
+    """The kinds of violation in shares that state one more than there is."""
+    d = mpi.decompose(WORLD, nd.generators.grid(9, 9).edges()[RANK::SIZE])
+    s, c = (solver(WORLD, d.graph, decomposition=d) for solver in SOLVERS.values())
+    lies = [(d, "num_colors"), (d, "num_clusters"), (s, "size"), (c, "num_colors")]
+    wrong = [replace(shard, **{name: getattr(shard, name) + 1}) for shard, name in lies]
+    wrong += [replace(shard, params="x") for shard in (d, s, c)]
+    return [mpi.verify(shard).counts for shard in wrong]
 
 
 def commands():

@@ -3,13 +3,18 @@
 import gzip
 import json
 import os
+import random
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
+from definitions import is_right
 from mpi_launch import assert_same_file, run_program, write_edges
+from spoiling import spoiled
 
 import netdecomp as nd
 from netdecomp import cli
@@ -131,6 +136,12 @@ def corruptions():
         for v in range(n)[::-1]
         if (p := trees.parent[v]) >= 0 and d.cluster[p] == d.cluster[v] and trees.parent[p] >= 0
     )
+    stub = next(  # a row that hangs from a tree, on another rank if there are three
+        (tree, u, v)
+        for tree, v in zip(trees.cluster, trees.node, strict=True)
+        for u in GRID.neighbors(v)
+        if v < n // 3 < u - 10 and u not in trees.node[trees.cluster == tree]
+    )
     cases = {
         "shuffled rows": (rows(rng.permutation(every)), None),
         "strong": (nd.decompose(GRID, method="sequential"), None),
@@ -150,6 +161,19 @@ def corruptions():
         "far parent": (hung(399, 0), "tree"),
         "second root": (hung(deep, -1), "tree"),
         "cycle": (hung(trees.parent[deep], deep), "tree"),
+        "empty colour": (replace(d, color=d.color + 1), "colors"),
+        "under half": (
+            replace(run_with(patience="paper"), color=d.color.max() - d.color),
+            "survivors",
+        ),
+        "dead branch": (
+            replace(d, trees=nd.Trees(*map(np.append, vars(trees).values(), stub))),
+            "tree",
+        ),
+        "above its degree": (replace(c, color=put(c.color, 0, 4)), "colors"),
+        "given": (replace(d, color=d.color * 7, params={"method": "given"}), None),
+        "no such engine": (run_with(engine="gpu"), "params"),
+        "no such solver": (replace(s, params={"method": "magic"}), "params"),
         "wrong radius": (replace(d, radius=d.radius - 1), "radius"),
         "too deep": (run_with(max_radius=2), "radius"),
         "not strong": (run_with(method="sequential", patience=None), "strong"),
@@ -186,6 +210,35 @@ def test_the_verifier_in_shares_agrees_with_the_whole_one(tmp_path, subtests):
     assert {120, 140} in [set(found["nodes"]) for found in first["equal colours"]["violations"]]
 
 
+def test_the_verifier_in_shares_judges_spoiled_results_by_the_definitions(tmp_path):
+    graph, rng, expected = nx.lollipop_graph(3, 14), random.Random(0), {}
+    write_edges(tmp_path / "graph.txt", graph.edges)
+    results = nd.decompose(graph, patience=2), nd.maximal_independent_set(graph), nd.coloring(graph)
+    for result in results:
+        for field, other in spoiled(graph, result, rng, tries=4):
+            name = f"{field}-{len(expected)}"
+            if field in ("labels", "fingerprint") or not loads(other, tmp_path / f"{name}.npz"):
+                continue
+            if other.params.get("power") not in (2, 3, 10**30) and not field.startswith("list"):
+                expected[name] = is_right(graph, other)
+    reports = run_program(2, "verify", tmp_path, list(expected))[0]
+    assert {name: report["ok"] for name, report in reports.items()} == expected
+    assert min(Counter(expected.values())[verdict] for verdict in (True, False)) > 50
+
+
+def loads(result, path):
+    try:
+        result.save(path)
+        return nd.load(path).params.keys() == result.params.keys()
+    except (nd.InputError, AttributeError):
+        return False
+
+
+def test_a_share_must_state_its_true_figures(tmp_path):
+    kinds = ["num_colors", "num_clusters", "size", "num_colors", "params", "params", "params"]
+    assert run_program(2, "false_figures", tmp_path) == [[{kind: 1} for kind in kinds]] * 2
+
+
 def test_checkpoint_options_need_the_engine(capsys):
     assert cli.main(["decompose", "graph.txt", "--resume"]) == 2
     assert "--resume needs --engine mpi" in capsys.readouterr().err
@@ -205,3 +258,24 @@ def test_a_missing_or_mismatched_mpi_is_explained(preparation, message):
     run = subprocess.run(line, capture_output=True, text=True, env=dict(os.environ), timeout=120)
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert message in run.stderr
+
+
+def test_tasks_that_srun_starts_as_singletons_are_refused(tmp_path):
+    pytest.importorskip("mpi4py")
+    write_edges(tmp_path / "graph.txt", GRID.edges())
+    code = (
+        "import os, sys; from mpi4py import MPI; os.environ.update({}); from netdecomp import cli"
+    )
+
+    def task(**variables):
+        line = [sys.executable, "-c", f"{code.format(variables)}; sys.exit(cli.main())"]
+        line += ["decompose", "graph.txt", "--engine", "mpi", "-o", "d.npz", "--quiet"]
+        run = subprocess.run(line, capture_output=True, text=True, cwd=tmp_path, timeout=300)
+        return run.returncode, run.stderr
+
+    status, message = task(SLURM_STEP_NUM_TASKS="2", SLURM_PROCID="0")
+    assert (status, message.count("\n")) == (2, 1) and "--mpi=pmix" in message
+    assert task(SLURM_STEP_NUM_TASKS="2", SLURM_PROCID="1") == (2, "")
+    assert os.listdir(tmp_path) == ["graph.txt"]
+    # One rank that mpiexec starts from within a step of several tasks is no singleton.
+    assert task(SLURM_STEP_NUM_TASKS="2", SLURM_PROCID="0", PMI_SIZE="1") == (0, "")

@@ -117,6 +117,16 @@ def test_the_ordinary_functions_and_other_communicators(tmp_path):
         assert cluster == nd.decompose(nd.generators.grid(10 + rank % 2, 9)).cluster.tolist()
 
 
+def test_large_exchanges_go_in_rounds_that_keep_every_offset_small(tmp_path):
+    graph = nd.generators.mesh(30, 30)
+    reach = run_program(
+        3, "in_rounds", tmp_path, np.random.default_rng(0).permutation(graph.edges())
+    )
+    assert 1000 < max(reach) <= 2000 + 3 * 32  # the limit, and a row for each rank from rounding
+    assert_same_file(tmp_path / "d.npz", d := nd.decompose(graph))
+    assert_same_file(tmp_path / "c.npz", nd.coloring(graph, decomposition=d))
+
+
 def test_no_rank_holds_an_array_of_length_n(tmp_path):
     n = 50_000
     ring = np.column_stack([np.arange(n), np.roll(np.arange(n), 1)])  # rank 0 sees the last node

@@ -38,13 +38,9 @@ def run(args: argparse.Namespace, problem: str) -> int:
         from ..engines.mpi.process_group import ProcessGroup, library
 
         world = library().COMM_WORLD
-        if world.size == 1 and (started := launcher.size()) > 1:
-            raise InputError(
-                f"{started} processes were started, but MPI sees each alone: mpiexec belongs to"
-                " another MPI than the one that mpi4py loads"
-            )
+        group = ProcessGroup(world)  # which refuses tasks that MPI has not connected
         rank = world.rank
-        with ProcessGroup(world) as group:
+        with group:
             from .rank_commands import run_command
 
             return run_command(group, args, problem)

@@ -1,25 +1,22 @@
-"""What mpiexec tells a process through its environment. Reading it does not start MPI."""
+"""What a launcher tells a process through its environment. Reading it does not start MPI."""
 
 import os
 from contextlib import suppress
 
-# What MPICH and Intel MPI, Open MPI, PMIx and MVAPICH tell a process that they start.
-_RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK")
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
+# Those of MPICH and Intel MPI, Open MPI, PMIx, MVAPICH and srun. An mpiexec inside a Slurm job
+# inherits Slurm's variable, so that comes last.
+_RANK_VARIABLES = (
+    "PMI_RANK",
+    "OMPI_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "MV2_COMM_WORLD_RANK",
+    "SLURM_PROCID",
+)
 
 
 def rank() -> int:
     """This process's rank, or 0 if no launcher started it."""
-    return _from_environment(_RANK_VARIABLES, 0)
-
-
-def size() -> int:
-    """How many processes the launcher started, or 1 if there is none."""
-    return _from_environment(_SIZE_VARIABLES, 1)
-
-
-def _from_environment(names: tuple[str, ...], default: int) -> int:
-    for name in names:
+    for name in _RANK_VARIABLES:
         with suppress(KeyError, ValueError):
             return int(os.environ[name])
-    return default
+    return 0

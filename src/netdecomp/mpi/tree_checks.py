@@ -56,15 +56,19 @@ def check_trees(
         rival[parent < 0] = roots > 1
         fail_rows("tree", rival, "the tree of cluster %d is in pieces: {} is one of its roots")
     del keys, parent
+    dead_end = ~is_member & ~_has_child(audit, rows, up)
     depth = _depths(audit, rows, up)
     with audit.stage():
         fail_rows("tree", up >= 0, "the tree of cluster %d has a cycle at or above node {}")
+    text = "the tree of cluster %d has a branch that ends at node {}, which is no member"
+    fail_rows("tree", dead_end, text)
 
     radius = group.max(depth[is_member].max(initial=0))
     audit.claim("radius", result.radius, radius)
     row_color = clusters.color[slot - subdomain.own.start]
     row_color[~is_member] = clusters.ranges.ask(group, cluster[~is_member], clusters.color_of.take)
-    limit = _measure(audit, "radius", radius, row_color, bounds.radius if bounds else None)
+    deepest = bounds.radius if bounds and bounds.limits_radius else None
+    limit = _measure(audit, "radius", radius, row_color, deepest)
     text = "node {} lies deeper in the tree of cluster %d than the run allows"
     fail_rows("radius", is_member & (depth > limit), text)
     _check_overlap(audit, slot, row_color, bounds)
@@ -138,6 +142,15 @@ def _parent_rows(audit: SharedAudit, rows: Ranges, keys: Int64s, above: Int32s) 
     return up
 
 
+def _has_child(audit: SharedAudit, rows: Ranges, up: Int64s) -> Bools:
+    """For each own row, whether a row of any rank hangs from it."""
+    own = (up >= rows.first) & (up < rows.stop)
+    found = np.zeros(rows.count, np.bool_)
+    found[up[own] - rows.first] = True
+    found[rows.send(audit.group, distinct(up[~own & (up >= 0)])).rows] = True
+    return found
+
+
 def _count_by_cluster(audit: SharedAudit, ranges: Ranges, cluster: Int32s) -> Array:
     """For each given cluster, how often all ranks give it."""
     given = ranges.send(audit.group, np.sort(cluster)).rows
@@ -190,8 +203,9 @@ def _limits(row_color: Array, bound: Callable[[int], int | None] | None) -> Arra
     """The bound for each of these colours; the largest int32 where none applies."""
     used = distinct(row_color)
     limits = [None if bound is None else bound(color) for color in used.tolist()]
-    table = np.array([2**31 - 1 if limit is None else limit for limit in limits], np.int64)
-    return table.clip(max=2**31 - 1).astype(np.int32)[np.searchsorted(used, row_color)]
+    most = 2**31 - 1
+    table = np.array([most if limit is None else min(limit, most) for limit in limits], np.int32)
+    return table[np.searchsorted(used, row_color)]
 
 
 def _measure(

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import singledispatch
 
 import numpy as np
 
-from .._runtime.checks import integer
 from .._runtime.progress import Progress, silent
 from .._runtime.types import Array
 from ..engines.mpi.process_group import ProcessGroup
-from ..engines.mpi.ranges import LOW, Ranges, count_distinct, distinct
+from ..engines.mpi.ranges import LOW, Ranges, count_distinct, distinct, tally
 from ..errors import InputError
-from ..methods import bounds_of
 from ..theory.bounds import Bounds
 from ..verification.audit import Unreadable
+from ..verification.clusterings import check_color_classes, note_identifiers
+from ..verification.params import decomposition_bounds
 from ..verification.report import Report
+from ..verification.solutions import coloring_params, set_params
 from .audit import Clusters, SharedAudit
 from .shards import ColoringShard, DecompositionShard, IndependentSetShard, ResultShard
 from .tree_checks import check_trees
@@ -26,6 +28,27 @@ def verify(result: ResultShard, *, progress: Progress = None) -> Report:
 
     All ranks call this together and get the same report. Results for a power of the graph are
     refused, and diameters are not measured.
+
+    Parameters
+    ----------
+    result : DecompositionShard, IndependentSetShard or ColoringShard
+        This rank's share, which knows its graph.
+    progress : bool or callable, optional
+        True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
+
+    Returns
+    -------
+    Report
+        True if the result is right. Its witnesses come from all ranks.
+
+    Raises
+    ------
+    InputError
+        If `result` is no share of a result, or is for a power of the graph.
+
+    See Also
+    --------
+    load : Reads a saved result in shares.
 
     Examples
     --------
@@ -43,16 +66,37 @@ def verify(result: ResultShard, *, progress: Progress = None) -> Report:
         report("verifying", 0, 0)
         audit = SharedAudit(group, result.graph, report)
         with suppress(Unreadable):
-            if isinstance(result, DecompositionShard):
-                bounds = audit.params(result.params, lambda p: bounds_of(p, result.graph.n))
-                _refuse_power(bounds.power if bounds else 1)
-                clusters = _check_clusters(audit, result, bounds)
-                check_trees(audit, result, clusters, bounds)
-            elif isinstance(result, IndependentSetShard):
-                _check_independent_set(audit, result)
-            elif isinstance(result, ColoringShard):
-                _check_coloring(audit, result)
+            audit.mapping("stats", result.stats)
+            _check(result, audit)
         return audit.report()
+
+
+@singledispatch
+def _check(result: ResultShard, audit: SharedAudit) -> None:
+    """Run the checker of the result's kind."""
+    raise InputError(f"mpi.verify has no checks for a {type(result).__name__}")
+
+
+@_check.register(DecompositionShard)
+def _check_decomposition(result: DecompositionShard, audit: SharedAudit) -> None:
+    bounds = audit.params(result.params, lambda p: decomposition_bounds(p, result.graph.n))
+    _refuse_power(bounds.power if bounds else 1)
+    note_identifiers(audit, bounds)
+    clusters = _check_clusters(audit, result, bounds)
+    audit.claim("num_colors", result.num_colors, audit.measured["colors"])
+    audit.claim("num_clusters", result.num_clusters, audit.measured["clusters"])
+    sizes = _class_sizes(audit.group, clusters.color)
+    if bounds and (bounds.colors is None or audit.measured["colors"] <= bounds.colors):
+        check_color_classes(audit, *sizes, bounds)
+    check_trees(audit, result, clusters, bounds)
+
+
+def _class_sizes(group: ProcessGroup, color: Array) -> tuple[Array, Array]:
+    """The colours that any rank uses, and how many nodes have each."""
+    own, _, counts = tally(color)
+    colors, shares = group.collect(np.column_stack([own, counts]).astype(np.int64)).rows.T
+    used, place = np.unique(colors, return_inverse=True)
+    return used, np.bincount(place, shares).astype(np.int64)
 
 
 def check_order(decomposition: DecompositionShard) -> Report:
@@ -105,11 +149,14 @@ def _check_clusters(
     return Clusters(ranges, color_of.clip(min=0), color, cluster)
 
 
-def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> None:
+@_check.register(IndependentSetShard)
+def _check_independent_set(result: IndependentSetShard, audit: SharedAudit) -> None:
     group, subdomain = audit.group, audit.subdomain
+    audit.params(result.params, set_params)
     with audit.stage():
         own = audit.flags("in_set", result.in_set, subdomain.ranges.count)
     audit.measured["size"] = group.sum(int(np.count_nonzero(own)))
+    audit.claim("size", result.size, audit.measured["size"])
     in_set = subdomain.with_ghosts(group, own)
     for u, v in audit.edges():
         text = "nodes {} and {} are adjacent, but both are in the set"
@@ -123,10 +170,11 @@ def _check_independent_set(audit: SharedAudit, result: IndependentSetShard) -> N
     )
 
 
-def _check_coloring(audit: SharedAudit, result: ColoringShard) -> None:
+@_check.register(ColoringShard)
+def _check_coloring(result: ColoringShard, audit: SharedAudit) -> None:
     group, subdomain = audit.group, audit.subdomain
-    power = audit.params(result.params, lambda p: integer("power", p.get("power", 1), 1))
-    _refuse_power(power or 1)
+    power, evened = audit.params(result.params, coloring_params) or (1, True)
+    _refuse_power(power)
     with audit.stage():
         own = audit.array("color", result.color, "iu", subdomain.ranges.count)
     color = subdomain.with_ghosts(group, own.astype(np.int64))
@@ -135,9 +183,12 @@ def _check_coloring(audit: SharedAudit, result: ColoringShard) -> None:
         _fail_edges(audit, "conflict", color[u] == color[v], u, v, text)
     allowed = result.graph.max_degree + 1
     audit.measure("colors", count_distinct(group, own), allowed)
-    text = f"node {{}} has colour %d, outside 0..{allowed - 1}"
+    audit.claim("num_colors", result.num_colors, audit.measured["colors"])
+    degrees = np.diff(subdomain.indptr)[subdomain.own]
+    most = np.full_like(degrees, allowed - 1) if evened else degrees
+    text, first = "node {} has colour %d, outside 0..%d", subdomain.own.start
     audit.fail_each(
-        "colors", (own < 0) | (own >= allowed), lambda v: (text % own[v], subdomain.own.start + v)
+        "colors", (own < 0) | (own > most), lambda v: (text % (own[v], most[v]), first + v)
     )
 
 

@@ -29,7 +29,20 @@ T = TypeVar("T")
 Communicator: TypeAlias = Any
 """An ``mpi4py.MPI.Intracomm``."""
 
+ROUND_BYTES = 1 << 30
+"""About the most that a rank sends or receives in one call. MPI 3 has 32-bit counts and offsets."""
+
 _FAILED = -1
+_HEADER = 4  # the rows for the receiver, the rows and the bytes for all, and the note
+_MISMATCH = "mpiexec belongs to another MPI than the one that mpi4py loads"
+# Where each launcher says how many processes it started, and why MPI might not connect them.
+# An mpiexec inside a Slurm job inherits Slurm's variable, so that comes last.
+_LAUNCHERS = {
+    "PMI_SIZE": _MISMATCH,
+    "OMPI_COMM_WORLD_SIZE": _MISMATCH,
+    "MV2_COMM_WORLD_SIZE": _MISMATCH,
+    "SLURM_STEP_NUM_TASKS": "give srun --mpi=pmix, or another plugin that srun --mpi=list shows",
+}
 _SPIN_SECONDS, _LONGEST_SLEEP, _BYTES_PER_SECOND = 1e-4, 5e-4, 1e8
 
 
@@ -51,6 +64,17 @@ def library() -> Any:
     return MPI
 
 
+def _refuse_singletons() -> None:
+    """Refuse a world of one if a launcher started several: each would do the whole job."""
+    for variable, cause in _LAUNCHERS.items():
+        if (started := os.environ.get(variable, "")).isdecimal():
+            if int(started) > 1:
+                raise InputError(
+                    f"{started} processes were started, but MPI sees each alone: {cause}"
+                )
+            return
+
+
 class Delivery(NamedTuple):
     """What a superstep brought."""
 
@@ -69,6 +93,8 @@ class ProcessGroup:
                 "comm must be an mpi4py intracommunicator, such as MPI.COMM_WORLD,"
                 f" not {type(comm).__name__}"
             )
+        if comm.size == 1 and comm == library().COMM_WORLD:
+            _refuse_singletons()
         self.comm = comm
         self.rank: int = comm.rank
         self.size: int = comm.size
@@ -140,30 +166,76 @@ class ProcessGroup:
 
     def _superstep(self, rows: Array, counts: Array, note: int, alike: bool) -> Delivery:
         """If `alike`, what goes to each rank starts at the first row."""
-        rows, width, sent = np.ascontiguousarray(rows), math.prod(rows.shape[1:]), counts.tolist()
-        header = np.empty((self.size, 3), np.int64)
-        header[:] = 0, sum(sent), note
+        rows, sent = np.ascontiguousarray(rows), counts.tolist()
+        row_bytes = math.prod(rows.shape[1:]) * rows.itemsize
+        header = np.empty((self.size, _HEADER), np.int64)
+        header[:] = 0, sum(sent), sum(sent) * row_bytes, note
         header[:, 0] = counts
         self._midway = True  # puts Ctrl-C off, since MPI cannot cancel a collective operation
         header = self._swap_headers(header)
-        incoming, volumes, _ = header.T.tolist()
+        incoming, volumes, sizes, _ = header.T.tolist()
         if _FAILED in incoming:
             raise self._settle(incoming, None)
         received = np.empty((sum(incoming), *rows.shape[1:]), rows.dtype)
         if any(volumes):
-            outbound, inbound = ([count * width for count in each] for each in (sent, incoming))
-            offsets = [0] * self.size if alike else [0, *accumulate(outbound[:-1])]
-            places = [0, *accumulate(inbound[:-1])]
-            request = self.comm.Ialltoallv(
-                (rows, (outbound, offsets)), (received, (inbound, places))
-            )
-            _wait(request, rows.nbytes + received.nbytes)
+            starts = [0] * self.size if alike else _starts(sent)
+            rounds = 1
+            if sum(sizes) > ROUND_BYTES:  # only then can a single rank have too much
+                rounds = self._rounds_for(max(sum(sent) * row_bytes, received.nbytes))
+            if rounds == 1:
+                self._all_to_all(rows, sent, starts, received, incoming)
+            else:
+                self._in_rounds(rounds, rows, sent, starts, received, incoming)
         self._midway = False
         if self._interrupted:
             raise KeyboardInterrupt
         self.supersteps += 1
-        self.bytes_sent += (sum(sent) - sent[self.rank]) * width * rows.itemsize
-        return Delivery(received, header[:, 0], sum(volumes), header[:, 2])
+        self.bytes_sent += (sum(sent) - sent[self.rank]) * row_bytes
+        return Delivery(received, header[:, 0], sum(volumes), header[:, 3])
+
+    def _all_to_all(
+        self, rows: Array, sent: list[int], starts: list[int], received: Array, incoming: list[int]
+    ) -> None:
+        """One call of MPI. The counts and the starts are in rows."""
+        width = math.prod(rows.shape[1:])
+        outbound, offsets, inbound, places = (
+            [count * width for count in each]
+            for each in (sent, starts, incoming, _starts(incoming))
+        )
+        request = self.comm.Ialltoallv((rows, (outbound, offsets)), (received, (inbound, places)))
+        _wait(request, rows.nbytes + received.nbytes)
+
+    def _rounds_for(self, size: int) -> int:
+        """The rounds that suffice for every rank, given the bytes that this one must move."""
+        own, most = np.array([-(-size // ROUND_BYTES)], np.int64), np.empty(1, np.int64)
+        _wait(self.comm.Iallreduce(own, most, library().MAX))
+        return int(most[0])
+
+    def _in_rounds(
+        self,
+        rounds: int,
+        rows: Array,
+        sent: list[int],
+        starts: list[int],
+        received: Array,
+        incoming: list[int],
+    ) -> None:
+        """Cut every message into `rounds` equal parts, and move one part of each at a time."""
+
+        def parts(array: Array, counts: list[int], offsets: list[int], i: int) -> list[Array]:
+            return [
+                array[offset + count * i // rounds : offset + count * (i + 1) // rounds]
+                for count, offset in zip(counts, offsets, strict=True)
+            ]
+
+        for i in range(rounds):
+            sources = parts(rows, sent, starts, i)
+            targets = parts(received, incoming, _starts(incoming), i)
+            outbound, inbound = list(map(len, sources)), list(map(len, targets))
+            buffer = np.empty_like(received[: sum(inbound)])
+            self._all_to_all(np.concatenate(sources), outbound, _starts(outbound), buffer, inbound)
+            for target, start in zip(targets, _starts(inbound), strict=True):
+                target[:] = buffer[start : start + len(target)]
 
     def _swap_headers(self, header: Int64s) -> Int64s:
         received = np.empty_like(header)
@@ -201,7 +273,7 @@ class ProcessGroup:
                 self.comm.Abort(2)
                 os._exit(2)  # MPICH returns from Abort before the launcher has ended the ranks
             self._midway = True
-            header = np.full((self.size, 3), 0 if error is None else _FAILED, np.int64)
+            header = np.full((self.size, _HEADER), 0 if error is None else _FAILED, np.int64)
             incoming = self._swap_headers(header)[:, 0].tolist()
             if _FAILED in incoming:
                 common = self._settle(incoming, error)
@@ -211,6 +283,10 @@ class ProcessGroup:
         finally:
             if self._handles_interrupts:
                 signal.signal(signal.SIGINT, self._outer_handler)
+
+
+def _starts(counts: list[int]) -> list[int]:
+    return [0, *accumulate(counts[:-1])]
 
 
 def _portable(error: BaseException, rank: int) -> BaseException:
