@@ -33,7 +33,8 @@ TNTP = (
     "<NUMBER OF NODES> {}\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ a b c length ;\n1 2 9 1.5 ;\n"
 )
 HB = "Title\n 3 1 1 1\nRSA {0} {0} 2 0\n(4I2) (2I2) (2E5.1)\n 1 2 3 3\n"
-PLY = "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nend_header\n0 0\n"
+PLY = "ply\nformat ascii 1.0\nelement vertex {}\n"
+PLY += "property float x\nproperty float y\nend_header\n0 0\n"
 
 
 def zipped(files):
@@ -289,10 +290,12 @@ def valid_files():
         "rsa": HB.format(3) + " 2 3\n  1.5  2.5\n",
         "gal": "0 3 layer ID\n1 1\n2\n2 1\n1\n3 0\n\n",
         "gwt": "0 3 layer ID\n1 2 0.5\n2 1 0.5\n2 3 1\n",
-        "json": '{"nodes":[{"id":1,"x":0,"y":1},{"id":"b"}],"links":[{"source":1,"target":"b","value":2}]}',
+        "json": '{"nodes":[{"id":1,"x":0,"y":1},{"id":"b"}],'
+        '"links":[{"source":1,"target":"b","value":2}]}',
         "mesh": "4\n1 2 5\n2 3 5\n3 4 5\n4 1 5\n",
         "ele": "2 3 1\n1 1 2 3 0.5\n2 2 3 4 0.5\n",
-        "vtk": "# vtk DataFile\nt\nASCII\nDATASET POLYDATA\nPOINTS 2 float\n0 0 0 1 1 1\nLINES 1 3\n2 0 1\n",
+        "vtk": "# vtk DataFile\nt\nASCII\nDATASET POLYDATA\n"
+        "POINTS 2 float\n0 0 0 1 1 1\nLINES 1 3\n2 0 1\n",
     }
     files |= valid_meshes()
     np.save(file := io.BytesIO(), nx.to_numpy_array(nx.path_graph(4)))

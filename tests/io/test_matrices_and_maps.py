@@ -115,7 +115,8 @@ def test_records_that_are_no_data_frame():
 
 def test_tntp_columns_and_numbers():
     head = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n"
-    links = "~\tTail\tHead\tCapacity (veh/h)\tLength (ft)\tFree Flow Time\t;\n\t1\t2\t9\t8\t7;\n\t2\t{}\t6\t5\t4\t;\n"
+    links = "~\tTail\tHead\tCapacity (veh/h)\tLength (ft)\tFree Flow Time\t;\n"
+    links += "\t1\t2\t9\t8\t7;\n\t2\t{}\t6\t5\t4\t;\n"
     for name, expected in (
         (True, [8, 5]),
         ("free flow time", [7, 4]),
