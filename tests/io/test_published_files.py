@@ -62,7 +62,7 @@ SETTLED_BY = {
     "node_layer_node_layer.edges": "--columns 1,3",
     "triples_head_relation_tail_integers.txt": "--columns 1,3",
     "triples_drug_relation_disease.tsv": "--columns 1,3",
-    "edge_index_two_rows.txt": "--format edgeindex",
+    "edge_index_two_rows.txt": "--format edge_index",
     "laplacian_dense.txt": "--format matrix",
     "mesh_numbered_triangles.csv": "--format cells",
     "gephi_adjacency_rows.csv": "--format adjlist",

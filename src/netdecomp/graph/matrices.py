@@ -81,6 +81,8 @@ def _weights(values: Array, weights: Weighting | None, notices: list[str]) -> Ed
 
 def _entries(matrix: Any, n: int) -> tuple[Array, Array, Array]:
     """The row, column and value of each stored entry."""
+    u: Array
+    v: Array
     if matrix.format in ("csr", "csc", "bsr"):
         # SciPy's compiled code trusts these arrays, so it must not see them before this check.
         indptr = np.asarray(matrix.indptr)

@@ -94,8 +94,9 @@ def serve() -> None:
     os.dup2(2, 1)
     warnings.simplefilter("ignore")
     parsers = import_module(".parsers", __package__)
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
-        function, arguments, seconds, memory = pickle.load(sys.stdin.buffer)
+    requests = os.fdopen(0, "rb")
+    while requests.peek(1):
+        function, arguments, seconds, memory = pickle.load(requests)
         outcome: Any
         try:
             parsers.LOADERS[function]()

@@ -11,7 +11,7 @@ from xml.parsers import expat
 from ...errors import FileError
 from ...graph import Graph
 from ...graph.builders import POSITION_KEYS
-from ...graph.columns import is_weight
+from ...graph.headings import is_weight
 from ..options import Options
 from ..text import Text
 from .declared import MAX_DEPTH, Declared

@@ -106,7 +106,7 @@ def _has_lists(document: Record) -> bool:
 
 def _parts(document: Record) -> tuple[list[Record], list[Record], bool]:
     """The nodes, the links, and whether each link is listed from both ends."""
-    given = next((document[key] for key in _NODES if key in document), [])
+    given: Any = next((document[key] for key in _NODES if key in document), [])
     if isinstance(given, dict):  # by id
         given = [
             (data if isinstance(data, dict) else {}) | {"id": key} for key, data in given.items()

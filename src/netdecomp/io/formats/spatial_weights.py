@@ -72,7 +72,7 @@ def read_gal(text: Text, options: Options) -> Graph:
     position: dict[str, int] = {}
     neighbours: list[str] = []
     degrees, numbers = [], []
-    lines = ((number, words) for number, line in text.lines(start) if (words := line.split()))
+    lines = ((number, line.split()) for number, line in text.lines(start) if line.strip())
     for number, words in lines:
         if len(words) != 2 or not _COUNT.fullmatch(words[1]):
             cause = f"expected a node and its number of neighbours, not {' '.join(words)[:40]!r}"

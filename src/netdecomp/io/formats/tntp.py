@@ -63,7 +63,8 @@ def read(text: Text, options: Options) -> Graph:
 
 def _links(text: Text, start: int) -> tuple[str, list[int], list[list[str]]]:
     """The last comment above the links, and the number and fields of each link's line."""
-    heading, numbers, rows = "", [], []
+    heading, numbers = "", []
+    rows: list[list[str]] = []
     for number, line in text.lines(start):
         line = line.strip()
         if line.startswith("~"):
