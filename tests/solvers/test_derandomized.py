@@ -21,7 +21,7 @@ from solvers.solver_checks import (
 import netdecomp as nd
 from netdecomp import congest
 from netdecomp.protocols.corollaries.coins import Coins, seed_length
-from netdecomp.protocols.corollaries.seed_fixing import Stake, fix_seed, seed_rounds
+from netdecomp.protocols.corollaries.seed_fixing import ObjectiveTerm, fix_seed, seed_rounds
 from netdecomp.protocols.trees import Forest, Place
 
 RULES = [{}, {"patience": 2}, {"patience": "paper"}, {"patience": 3, "max_radius": 1}]
@@ -82,11 +82,11 @@ def test_overlapping_trees_fix_their_own_seeds():
         v, right = node.id, node.degree - 1
         down, up = (right,) * (v < last), (0,) * (v > 0)
         places = {0: Place(*up or [None], v, down), 1: Place(*down or [None], last - v, up)}
-        forest, stake = Forest(node, last, 2, places), None
+        forest, term = Forest(node, last, 2, places), None
         if v in (1, 4):
             coins = Coins(node.id_bits, k, {v: 1 if v == 4 else 7})
-            stake = Stake(v % 2, coins, lambda given: given.heads(v) * (-1) ** v)
-        coins = await fix_seed(forest, k, stake)
+            term = ObjectiveTerm(v % 2, coins, lambda given: given.heads(v) * (-1) ** v)
+        coins = await fix_seed(forest, k, term)
         assert node.round == seed_rounds(forest, k)
         return coins and coins.outcome(v)
 

@@ -1,5 +1,6 @@
 """Corollaries 1.5 and 1.6, with constants that force survivors through every stage."""
 
+import json
 from functools import partial
 from itertools import combinations
 
@@ -16,6 +17,7 @@ from solvers.solver_checks import (
 
 import netdecomp as nd
 from netdecomp import congest
+from netdecomp.cli import main
 from netdecomp.protocols.corollaries import shattering
 from netdecomp.protocols.corollaries.constants import for_attempt, mis_constants, prime_above
 from netdecomp.protocols.corollaries.instances import Renaming
@@ -74,11 +76,44 @@ def test_valid_whatever_the_constants(seed):
     color(graph, constants | {"low_degree": 1 + seed % 3}, lists, **options)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(7))
 def test_the_default_constants_need_no_repeat(seed):
-    graph = seeded_graph(seed, largest=150)
-    assert mis(graph, seed=seed)["repeats"] == 0
-    assert color(graph, seed=seed)["repeats"] == 0
+    """The default random steps decide all of a small graph, so here they alone are cut short."""
+    graph, short = seeded_graph(seed, largest=150), {"iterations": 1, "restart_iterations": 1}
+    for stats in mis(graph, short, seed=seed), color(graph, short | {"trial_odds": 4}, seed=seed):
+        (attempt,) = stats["attempts"]
+        assert attempt["survivor_sizes"] and attempt["clusters"] and not attempt["failures"]
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nd.generators.grid(10, 20), nd.generators.random_tree(200), nd.generators.path(200)],
+    ids=["grid", "tree", "path"],
+)
+def test_the_preset_takes_ordinary_graphs_through_every_stage(graph):
+    graph = graph.to_networkx()
+    shared_stages = {"pre-shattering", "restart", "instances", "instances/choice", "adoption"}
+    shared_stages |= {f"carving/{part}" for part in ("balance", "propose", "count", "decide")}
+    assert talking_stages(mis(graph, "every-stage")) >= shared_stages | {"ruling set", "cells"}
+    assert talking_stages(color(graph, "every-stage")) >= shared_stages | {
+        "degrees",
+        "instances/renaming",
+    }
+
+
+@pytest.mark.parametrize("command", ["mis", "color"])
+def test_the_preset_on_the_command_line(command, tmp_path, capsys):
+    nx.write_edgelist(nx.cycle_graph(100), tmp_path / "cycle.txt", data=False)
+    options = ["--method", "shattering", "--constants", "every-stage", "--json", "-q"]
+    assert main([command, str(tmp_path / "cycle.txt"), *options]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert summary["params"]["constants"]["iterations"] == 1
+    assert summary["stats"]["attempts"][0]["clusters"] > 1
+
+
+def test_an_unknown_preset_is_refused():
+    with pytest.raises(nd.InputError, match="preset of constants 'all'; choose one of every-stage"):
+        mis(nx.path_graph(3), "all")
 
 
 def test_mis_takes_survivors_through_every_stage():

@@ -13,7 +13,7 @@ from ..virtual import Cell
 from .partial_solutions import PartialSolution, Proposal
 
 
-class Team(NamedTuple):
+class Membership(NamedTuple):
     """An undecided node's cluster, and the ports of its undecided neighbours there."""
 
     cluster: int
@@ -33,12 +33,12 @@ class ClusterSolver(ABC, Generic[Proposal]):
         """The longest that `solve` takes on trees with these bounds."""
 
     @abstractmethod
-    async def solve(self, forest: Forest, team: Team | None) -> Proposal | None:
-        """This node's part of its cluster's solution. With no `team` it only relays."""
+    async def solve(self, forest: Forest, member: Membership | None) -> Proposal | None:
+        """This node's part of its cluster's solution. A relay has no `member`."""
 
 
-class Home(NamedTuple):
-    """Where a node was clustered."""
+class Assignment(NamedTuple):
+    """The colour and the cluster that a node got, and its depth in the cluster's tree."""
 
     color: int
     cluster: int
@@ -53,7 +53,7 @@ async def by_color_class(
     living: bool = True,
     cell: Cell | None = None,
     cell_radius: int = 0,
-) -> Home | None:
+) -> Assignment | None:
     """Decompose the `living` nodes with up to `colors` colours, and solve each as it is carved.
 
     Each part has a fixed length, so no node needs to know how the others fare. One that is not
@@ -62,17 +62,19 @@ async def by_color_class(
 
     Where cells are decomposed, `cell` is a living node's own, and all give `cell_radius`.
     """
-    node, home = solution.node, None
+    node, assignment = solution.node, None
     for color in range(colors):
         if not living and not solution.open:
             break
-        forest, team = cluster_forest(node, schedule, color, cell_radius), None
+        forest, member = cluster_forest(node, schedule, color, cell_radius), None
         if living:
             cluster, forest, ports = await carve(node, schedule, color, cell)
             if cluster is not None:
-                living, home = False, Home(color, cluster, forest.places[cluster].depth)
+                living, assignment = False, Assignment(color, cluster, forest.places[cluster].depth)
                 if solution.open:
-                    team = Team(cluster, [port for port in ports if port in solution.neighbors])
+                    member = Membership(
+                        cluster, [port for port in ports if port in solution.neighbors]
+                    )
         else:
             with node.stage("carving"):
                 await node.sleep_until(
@@ -80,8 +82,8 @@ async def by_color_class(
                 )
         with node.stage(solver.stage):
             end = node.round + solver.rounds(forest)
-            proposal = await solver.solve(forest, team) if forest.places else None
+            proposal = await solver.solve(forest, member) if forest.places else None
             await node.sleep_until(end)
         with node.stage("adoption"):
             await solution.settle(proposal)
-    return home
+    return assignment

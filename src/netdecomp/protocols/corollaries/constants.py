@@ -46,14 +46,17 @@ def mis_constants(n: int, max_degree: int, given: Given) -> Constants:
 def coloring_constants(n: int, max_degree: int, given: Given) -> Constants:
     """The caller's ``constants=`` for colouring, with the defaults filled in."""
     log_n = log2_ceil(n)
-    short = {"iterations": 1, "restart_iterations": 1}
-    values = _Defaults(given, {EVERY_STAGE: short})
+    # Two full trials would colour nearly all nodes, so only one node in four takes part in each.
+    preset = {"iterations": 1, "restart_iterations": 1, "trial_odds": 4}
+    preset["low_degree"] = max(1, min(2 * log_n, max_degree // 2 + 1, max_degree - 1))
+    values = _Defaults(given, {EVERY_STAGE: preset})
     values.set("iterations", log2_ceil(max_degree + 1))
     low_degree = values.set("low_degree", max(1, min(2 * log_n, max_degree)))
     values.set("restart_iterations", 2 * log2_ceil(low_degree + 1))
     size = values.set("component_size", max(2, min(n, low_degree**2 * log_n)))
     values.set("instances", ceil(4 * log_n / log2_ceil(log_n)))
     values.set("instance_iterations", ceil(3 * log2(size * log_n)))
+    values.set("trial_odds", 1)
     return values.checked()
 
 

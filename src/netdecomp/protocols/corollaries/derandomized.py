@@ -12,7 +12,7 @@ from ..._runtime.types import Bools, Int64s
 from ...congest import Node, Run
 from ...engines.request import Request, Solution, SolverRequest
 from ...theory.schedule import Schedule
-from .color_classes import Home, by_color_class
+from .color_classes import Assignment, by_color_class
 from .launch import Lists, color_bits, launch, start_coloring
 from .partial_solutions import PartialSet, neighbor_ids
 from .seed_fixing import DerandomizedColors, DerandomizedLuby
@@ -22,7 +22,7 @@ class Decided(NamedTuple):
     """A node's output: its part of the solution, then what the statistics are made of."""
 
     answer: int
-    home: Home
+    assignment: Assignment
     degrees: list[int]
 
 
@@ -31,18 +31,18 @@ async def deterministic_mis(node: Node, schedule: Schedule) -> Decided:
     with node.stage("identifiers"):
         solver = DerandomizedLuby(node, await neighbor_ids(node))
     solution = PartialSet(node, node.ports)
-    home = await by_color_class(solution, solver, schedule, schedule.color_bound or node.n)
-    assert home is not None and not solution.open
-    return Decided(solution.joined, home, solver.degrees)
+    assignment = await by_color_class(solution, solver, schedule, schedule.color_bound or node.n)
+    assert assignment is not None and not solution.open
+    return Decided(solution.joined, assignment, solver.degrees)
 
 
 async def deterministic_coloring(node: Node, schedule: Schedule, color_bits: int) -> Decided:
     """Corollary 1.3, for lists."""
     solution = await start_coloring(node, color_bits)
     solver = DerandomizedColors(solution)
-    home = await by_color_class(solution, solver, schedule, schedule.color_bound or node.n)
-    assert home is not None and not solution.open
-    return Decided(solution.colors[0], home, solver.degrees)
+    assignment = await by_color_class(solution, solver, schedule, schedule.color_bound or node.n)
+    assert assignment is not None and not solution.open
+    return Decided(solution.colors[0], assignment, solver.degrees)
 
 
 def solve(request: SolverRequest) -> Solution:
@@ -66,13 +66,13 @@ def coloring(request: Request, lists: Lists) -> tuple[Int64s, dict[str, Any]]:
 
 
 def _stats(run: Run[Decided]) -> dict[str, Any]:
-    homes = [own.home for own in run.outputs]
+    assigned = [own.assignment for own in run.outputs]
     iterations = list(zip_longest(*(own.degrees for own in run.outputs), fillvalue=0))
     return run.stats | {
         "decomposition": {
-            "colors": len({home.color for home in homes}),
-            "clusters": len({(home.color, home.cluster) for home in homes}),
-            "radius": max((home.depth for home in homes), default=0),
+            "colors": len({assignment.color for assignment in assigned}),
+            "clusters": len({(assignment.color, assignment.cluster) for assignment in assigned}),
+            "radius": max((assignment.depth for assignment in assigned), default=0),
         },
         "nodes_per_iteration": [sum(map(bool, degrees)) for degrees in iterations],
         "edges_per_iteration": [sum(degrees) // 2 for degrees in iterations],

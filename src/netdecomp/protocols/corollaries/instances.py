@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from ...congest import Layout, Node
 from ...theory.schedule import log2_ceil
 from ..trees import Forest
-from .color_classes import ClusterSolver, Team
+from .color_classes import ClusterSolver, Membership
 from .constants import Constants, prime_above
 from .partial_solutions import PartialColoring, PartialSet, trial_rounds
 from .random_steps import color_trials, desire_levels, desire_rounds
@@ -23,14 +23,14 @@ def _choice_rounds(forest: Forest, instances: int) -> int:
 
 
 async def _first_approved(
-    forest: Forest, team: Team | None, approved: int, instances: int
+    forest: Forest, member: Membership | None, approved: int, instances: int
 ) -> int | None:
     """AND the members' masks up the Steiner tree; the root names the first instance left."""
     with forest.node.stage("choice"):
-        masks = await forest.bit_and({team.cluster: approved} if team else {}, instances)
+        masks = await forest.bit_and({member.cluster: approved} if member else {}, instances)
         firsts = {tree: (mask & -mask).bit_length() for tree, mask in masks.items()}
         chosen = await forest.broadcast(firsts, instances.bit_length())
-    return chosen[team.cluster] - 1 if team and chosen[team.cluster] else None
+    return chosen[member.cluster] - 1 if member and chosen[member.cluster] else None
 
 
 class DesireInstances(ClusterSolver[int]):
@@ -46,14 +46,14 @@ class DesireInstances(ClusterSolver[int]):
     def rounds(self, forest: Forest) -> int:
         return self.run_rounds + _choice_rounds(forest, self.instances)
 
-    async def solve(self, forest: Forest, team: Team | None) -> int | None:
+    async def solve(self, forest: Forest, member: Membership | None) -> int | None:
         node, end = self.node, self.node.round + self.run_rounds
-        inner = PartialSet(node, team.ports if team else (), self.instances)
+        inner = PartialSet(node, member.ports if member else (), self.instances)
         everything = inner.open
-        if team:
+        if member:
             await desire_levels(inner, self.iterations)
         await node.sleep_until(end)
-        chosen = await _first_approved(forest, team, everything ^ inner.open, self.instances)
+        chosen = await _first_approved(forest, member, everything ^ inner.open, self.instances)
         return None if chosen is None else inner.joined >> chosen & 1
 
 
@@ -93,24 +93,26 @@ class TrialInstances(ClusterSolver[Mapping[int, int]]):
         renaming = forest.rounds(self.points.bits)
         return renaming + self.run_rounds + _choice_rounds(forest, self.instances)
 
-    async def solve(self, forest: Forest, team: Team | None) -> Mapping[int, int] | None:
+    async def solve(self, forest: Forest, member: Membership | None) -> Mapping[int, int] | None:
         node, outer = self.node, self.solution
         with node.stage("renaming"):
             drawn = {tree: self._draw_points() for tree in forest.roots}
             points = await forest.broadcast(drawn, self.points.bits)
         end = node.round + self.run_rounds
         won: dict[int, int] = {}
-        if team:
-            colors = sorted(outer.lists[0])[: len(team.ports) + 1]
-            renamings = (Renaming(self.prime, x) for x in self.points.unpack(points[team.cluster]))
+        if member:
+            colors = sorted(outer.lists[0])[: len(member.ports) + 1]
+            renamings = (
+                Renaming(self.prime, x) for x in self.points.unpack(points[member.cluster])
+            )
             by_name = [{rename(color): color for color in colors} for rename in renamings]
             injective = sum((len(names) == len(colors)) << i for i, names in enumerate(by_name))
-            ids = {port: outer.ids[port] for port in team.ports}
+            ids = {port: outer.ids[port] for port in member.ports}
             inner = PartialColoring(node, ids, by_name, self.name_bits)
             await color_trials(inner, self.trials, injective)
             won = {i: by_name[i][name] for i, name in inner.colors.items()}
         await node.sleep_until(end)
-        chosen = await _first_approved(forest, team, sum(1 << i for i in won), self.instances)
+        chosen = await _first_approved(forest, member, sum(1 << i for i in won), self.instances)
         return None if chosen is None else {0: won[chosen]}
 
     def _draw_points(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 from ... import congest
 from ..._runtime.types import Int64s
 from ...engines.request import Request
+from ..simulation import simulate
 from .partial_solutions import PartialColoring, neighbor_ids
 
 T = TypeVar("T")
@@ -24,15 +25,7 @@ def launch(
     inputs = None
     if lists is not None:
         inputs = [tuple(lists[1][start:stop].tolist()) for start, stop in pairwise(lists[0])]
-    return congest.run(
-        request.graph,
-        program,
-        inputs=inputs,
-        ids=request.ids,
-        bandwidth=request.bandwidth,
-        seed=request.seed,
-        progress=request.progress,
-    )
+    return simulate(request, program, inputs)
 
 
 def color_bits(request: Request, lists: Lists) -> int:

@@ -48,14 +48,18 @@ def _adjust(levels: list[int], instances: int, halved: int) -> None:
         levels[i] = levels[i] + 1 if halved >> i & 1 else max(levels[i] - 1, 1)
 
 
-async def color_trials(solution: PartialColoring, trials: int, instances: int = -1) -> None:
+async def color_trials(
+    solution: PartialColoring, trials: int, instances: int = -1, odds: int = 1
+) -> None:
     """In each trial, propose a uniform colour of the list; it is kept with probability ≥ 1/4.
 
-    Outside the mask `instances` the node only listens.
+    Outside the mask `instances` the node only listens. So it does in all but one of `odds`
+    trials, on average.
     """
-    choose = solution.node.random.choice
+    random = solution.node.random
     for _ in range(trials):
         if not solution.open:
             return
-        trying = instances_in(solution.open & instances)
-        await solution.settle({i: choose(sorted(solution.lists[i])) for i in trying})
+        rests = odds > 1 and random.randrange(odds)
+        trying = instances_in(0 if rests else solution.open & instances)
+        await solution.settle({i: random.choice(sorted(solution.lists[i])) for i in trying})

@@ -3,6 +3,8 @@
 The paper cites Lemma 2.2 of Ghaffari (SODA 2019). This construction attains its bounds: thin the
 candidates out at random until each has O(log n) others nearby, give those that are near each
 other different names of O(log log n) bits, and let the names' bits decide between them.
+
+A candidate *knocks* by flooding one bit for some hops. Others that hear it stop being candidates.
 """
 
 from __future__ import annotations
@@ -20,9 +22,9 @@ from ...theory.schedule import log2_ceil
 from .flooding import flood
 
 REACH = 5
-"""Rulers are more than this far apart."""
+"""The nodes of the ruling set, its *rulers*, are more than this far apart."""
 
-Fate = Literal["ruler", "retired", "unnamed"]
+Role = Literal["ruler", "retired", "unnamed"]
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,10 @@ class RulingSet:
     @cached_property
     def sampling(self) -> tuple[float, ...]:
         """The probability of knocking in each step of the thinning."""
-        chances, crowd = [], float(self.n)
-        while crowd > 8 * self.sparsity:
-            chances.append(sqrt(self.sparsity / crowd))
-            crowd = 2 * sqrt(self.sparsity * crowd)
+        chances, nearby = [], float(self.n)
+        while nearby > 8 * self.sparsity:
+            chances.append(sqrt(self.sparsity / nearby))
+            nearby = 2 * sqrt(self.sparsity * nearby)
         return tuple(chances)
 
     @property
@@ -70,7 +72,7 @@ class RulingSet:
         hop = exchange_rounds(node, self._layout(node).bits) + exchange_rounds(node, self.draws)
         return self.radius + hop * sum((apart + 1) // 2 for apart in range(1, REACH + 1))
 
-    async def elect(self, node: Node, ports: Collection[int], candidate: bool) -> Fate:
+    async def elect(self, node: Node, ports: Collection[int], candidate: bool) -> Role:
         """Choose rulers among the candidates, with distances taken along `ports`.
 
         Rulers are always more than `REACH` apart: an unlucky candidate that finds no name

@@ -15,12 +15,12 @@ from ...theory.schedule import halving_colors
 from ..trees import Forest
 from . import objectives
 from .coins import Coins, seed_length
-from .color_classes import ClusterSolver, Team
+from .color_classes import ClusterSolver, Membership
 from .partial_solutions import PartialColoring, PartialSet, trial_rounds
 
 
-class Stake(NamedTuple):
-    """A node's interest in its cluster's seed: the coins that it sees, and its term of Ψ."""
+class ObjectiveTerm(NamedTuple):
+    """A node's term of its cluster's objective Ψ, with the coins that the term depends on."""
 
     cluster: int
     coins: Coins
@@ -34,7 +34,7 @@ def seed_rounds(forest: Forest, precision: int) -> int:
     return seed_length(node.id_bits, precision) * one_bit
 
 
-async def fix_seed(forest: Forest, precision: int, stake: Stake | None) -> Coins | None:
+async def fix_seed(forest: Forest, precision: int, term: ObjectiveTerm | None) -> Coins | None:
     """The coins under a seed at which each cluster's Ψ is at least its expectation."""
     node = forest.node
     width = objectives.sum_width(precision, node.n)
@@ -45,11 +45,11 @@ async def fix_seed(forest: Forest, precision: int, stake: Stake | None) -> Coins
         return await forest.scatter(positive, 1)
 
     with node.stage("seed"):
-        if stake is None:
+        if term is None:
             for _ in range(seed_length(node.id_bits, precision)):
                 await vote({})
             return None
-        cluster, coins, gain = stake
+        cluster, coins, gain = term
         expected = gain(coins)
         for _ in range(seed_length(node.id_bits, precision)):
             if_one = gain(one := coins.given(1))
@@ -61,9 +61,9 @@ async def fix_seed(forest: Forest, precision: int, stake: Stake | None) -> Coins
         return coins
 
 
-async def _work_remains(forest: Forest, team: Team | None, has_edges: bool) -> bool:
+async def _work_remains(forest: Forest, member: Membership | None, has_edges: bool) -> bool:
     """Whether an edge is left in any cluster whose tree this node lies in."""
-    own = {team.cluster: 1} if team and has_edges else {}
+    own = {member.cluster: 1} if member and has_edges else {}
     return bool(await forest.scatter(await forest.bit_or(own, 1), 1))
 
 
@@ -95,18 +95,18 @@ class DerandomizedLuby(ClusterSolver[int]):
         iteration = 2 * forest.rounds(1) + exchanges + seed_rounds(forest, self.precision)
         return self.iterations * iteration
 
-    async def solve(self, forest: Forest, team: Team | None) -> int | None:
-        inner = PartialSet(self.node, team.ports if team else ())
+    async def solve(self, forest: Forest, member: Membership | None) -> int | None:
+        inner = PartialSet(self.node, member.ports if member else ())
         for _ in range(self.iterations):
             ports = list(inner.neighbors) if inner.open else []
-            if not await _work_remains(forest, team, bool(ports)):
+            if not await _work_remains(forest, member, bool(ports)):
                 break
-            await inner.settle(await self._joins(forest, team, ports))
-        if team is None:
+            await inner.settle(await self._joins(forest, member, ports))
+        if member is None:
             return None
         return inner.joined | inner.open  # one that is still open has no neighbour left
 
-    async def _joins(self, forest: Forest, team: Team | None, ports: list[int]) -> bool:
+    async def _joins(self, forest: Forest, member: Membership | None, ports: list[int]) -> bool:
         node, ids, k, degree = self.node, self.ids, self.precision, len(ports)
         theirs = await exchange(node, dict.fromkeys(ports, degree), self.degree_bits)
         degrees = {node.id: degree} | {ids[port]: d for port, d in theirs.items()}
@@ -114,15 +114,15 @@ class DerandomizedLuby(ClusterSolver[int]):
         chosen = set(helpers)
         helped = await exchange(node, {port: 1 for port in ports if ids[port] in chosen}, 1)
         rivals = [u for u, d in degrees.items() if (d, u) > (degree, node.id)]
-        stake = None
-        if team and ports:
+        term = None
+        if member and ports:
             self.degrees.append(degree)
             weight = sum(theirs[port] for port in helped)
             seen = (node.id, *helpers, *rivals)
             thresholds = {u: objectives.luby_threshold(degrees[u], k) for u in seen}
             gain = objectives.LubyGain(node.id, degree, helpers, rivals, weight)
-            stake = Stake(team.cluster, Coins(node.id_bits, k, thresholds), gain)
-        coins = await fix_seed(forest, k, stake)
+            term = ObjectiveTerm(member.cluster, Coins(node.id_bits, k, thresholds), gain)
+        coins = await fix_seed(forest, k, term)
         return coins is not None and coins.outcome(node.id) and not any(map(coins.outcome, rivals))
 
 
@@ -154,26 +154,33 @@ class DerandomizedColors(ClusterSolver[Mapping[int, int]]):
         iteration = 2 * forest.rounds(1) + color_bits * one_bit + trial_rounds(node, 1, color_bits)
         return self.iterations * iteration
 
-    async def solve(self, forest: Forest, team: Team | None) -> Mapping[int, int] | None:
+    async def solve(self, forest: Forest, member: Membership | None) -> Mapping[int, int] | None:
         outer = self.solution
-        ids = {port: outer.ids[port] for port in team.ports} if team else {}
+        ids = {port: outer.ids[port] for port in member.ports} if member else {}
         inner = PartialColoring(self.node, ids, outer.lists, outer.color_bits)
         for _ in range(self.iterations):
             conflicts = list(inner.neighbors) if inner.open else []
-            if not await _work_remains(forest, team, bool(conflicts)):
+            if not await _work_remains(forest, member, bool(conflicts)):
                 break
             if contested := bool(conflicts):
                 self.degrees.append(len(conflicts))
             candidates = sorted(inner.lists[0])[: len(conflicts) + 1]
             for bit in reversed(range(outer.color_bits)):
-                candidates, conflicts = await self._narrow(forest, team, bit, candidates, conflicts)
+                candidates, conflicts = await self._narrow(
+                    forest, member, bit, candidates, conflicts
+                )
             await inner.settle({0: candidates[0]} if contested else None)
-        if team is None:
+        if member is None:
             return None
         return inner.colors or {0: min(inner.lists[0])}  # it has no neighbour left
 
     async def _narrow(
-        self, forest: Forest, team: Team | None, bit: int, candidates: list[int], ports: list[int]
+        self,
+        forest: Forest,
+        member: Membership | None,
+        bit: int,
+        candidates: list[int],
+        ports: list[int],
     ) -> tuple[list[int], list[int]]:
         """Fix one bit of the colour: the candidates that have it, and the conflicts that remain.
 
@@ -183,16 +190,16 @@ class DerandomizedColors(ClusterSolver[Mapping[int, int]]):
         ones = sum(color >> bit & 1 for color in candidates)
         own = len(candidates) - ones, ones
         heard = await exchange(node, dict.fromkeys(ports, self.counts.pack(*own)), self.counts.bits)
-        stake = None
-        if team and ports:
+        term = None
+        if member and ports:
             counts = {
                 node.id: own,
                 **{ids[port]: self.counts.unpack(heard[port]) for port in ports},
             }
             thresholds = {u: objectives.color_threshold(z, o, k) for u, (z, o) in counts.items()}
             gain = objectives.ConflictGain(node.id, [ids[port] for port in ports], *own)
-            stake = Stake(team.cluster, Coins(node.id_bits, k, thresholds), gain)
-        coins = await fix_seed(forest, k, stake)
+            term = ObjectiveTerm(member.cluster, Coins(node.id_bits, k, thresholds), gain)
+        coins = await fix_seed(forest, k, term)
         if coins is None:
             return candidates, ports
         heads = coins.outcome(node.id)

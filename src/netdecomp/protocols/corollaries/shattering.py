@@ -23,7 +23,7 @@ from ...engines.request import Request, Solution, SolverRequest
 from ...graph import Graph
 from ...theory.schedule import Schedule
 from ..virtual import grow_cells
-from .color_classes import Home, by_color_class
+from .color_classes import Assignment, by_color_class
 from .constants import Constants, Given, coloring_constants, for_attempt, mis_constants
 from .instances import DesireInstances, TrialInstances
 from .launch import Lists, color_bits, launch, start_coloring
@@ -40,7 +40,7 @@ class Attempt:
     """It was undecided when its part of the graph was decomposed."""
     high: bool = False
     center: bool = False
-    home: Home | None = None
+    assignment: Assignment | None = None
     failure: str | None = None
     """Why it is still undecided."""
 
@@ -73,12 +73,12 @@ async def _attempt_mis(solution: PartialSet, schedule: Schedule, guess: Constant
     attempt = Attempt(survived=bool(solution.open))
     ruling_set = RulingSet(node.n, guess["sparsity"], guess["name_draws"])
     with node.stage("ruling set"):
-        fate = await ruling_set.elect(node, ports, attempt.survived)
-    attempt.center = fate == "ruler"
+        role = await ruling_set.elect(node, ports, attempt.survived)
+    attempt.center = role == "ruler"
     with node.stage("cells"):
         cell = await grow_cells(node, attempt.center, ruling_set.radius)
     solver = DesireInstances(node, guess)
-    attempt.home = await by_color_class(
+    attempt.assignment = await by_color_class(
         solution, solver, *_for_components(schedule, guess), bool(cell), cell, ruling_set.radius
     )
     if solution.open:
@@ -92,7 +92,7 @@ async def randomized_coloring(
     """Corollary 1.6, for lists."""
     solution = await start_coloring(node, color_bits)
     with node.stage("pre-shattering"):
-        await color_trials(solution, constants["iterations"])
+        await color_trials(solution, constants["iterations"], odds=constants["trial_odds"])
     attempts, guesses = [], _guesses(node, constants)
     while solution.open:
         attempts.append(await _attempt_coloring(solution, schedule, next(guesses)))
@@ -112,13 +112,17 @@ async def _attempt_coloring(
     for high in parts:
         active = attempt.high == high and not crowded
         with node.stage("restart"):
-            await color_trials(solution, guess["restart_iterations"], instances=int(active))
+            await color_trials(
+                solution, guess["restart_iterations"], int(active), guess["trial_odds"]
+            )
         if not solution.open:
             break
         attempt.survived |= active
         solver = TrialInstances(solution, guess)
-        home = await by_color_class(solution, solver, *_for_components(schedule, guess), active)
-        attempt.home = attempt.home or home
+        assignment = await by_color_class(
+            solution, solver, *_for_components(schedule, guess), active
+        )
+        attempt.assignment = attempt.assignment or assignment
     if solution.open:
         attempt.failure = "degree" if crowded else _failure(attempt)
     return attempt
@@ -135,7 +139,7 @@ def _for_components(schedule: Schedule, guess: Constants) -> tuple[Schedule, int
 
 
 def _failure(attempt: Attempt) -> str:
-    return "no instance" if attempt.home else "no cluster"
+    return "no instance" if attempt.assignment else "no cluster"
 
 
 def solve(request: SolverRequest) -> Solution:
@@ -180,7 +184,7 @@ def _stats(run: Run[Decided], own_count: str) -> dict[str, Any]:
             for v, own in enumerate(run.outputs)
             if len(own.attempts) > number
         }
-        homes = {(a.high, *a.home[:2]) for a in of.values() if a.home}
+        assigned = {(a.high, *a.assignment[:2]) for a in of.values() if a.assignment}
         survivors = ([v for v, a in of.items() if a.survived and a.high == h] for h in (0, 1))
         sizes = [size for part in survivors for size in _component_sizes(run.graph, part)]
         failures = Counter(a.failure for a in of.values() if a.failure)
@@ -189,8 +193,8 @@ def _stats(run: Run[Decided], own_count: str) -> dict[str, Any]:
                 "nodes": len(of),
                 own_count: sum(a.center or a.high for a in of.values()),
                 "survivor_sizes": sorted(sizes, reverse=True),
-                "colors": len({home[:2] for home in homes}),
-                "clusters": len(homes),
+                "colors": len({assignment[:2] for assignment in assigned}),
+                "clusters": len(assigned),
                 "failures": dict(sorted(failures.items())),
             }
         )
