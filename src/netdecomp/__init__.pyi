@@ -4,6 +4,7 @@ from . import congest as congest
 from . import generators as generators
 from . import mpi as mpi
 from . import protocols as protocols
+from .applications.blocking import blocks as blocks
 from .applications.covers import neighborhood_cover as neighborhood_cover
 from .applications.derandomization import derandomize as derandomize
 from .applications.local_rules import slocal as slocal
@@ -22,6 +23,7 @@ from .graph.convert import as_graph as as_graph
 from .io import load as load
 from .io import read_graph as read_graph
 from .protocols.balancing import balanced_coloring as balanced_coloring
+from .result import Blocks as Blocks
 from .result import Carving as Carving
 from .result import Coloring as Coloring
 from .result import Cover as Cover

@@ -1,6 +1,7 @@
 """What the algorithms return: a module for each kind of result."""
 
 from .base import Result, check_array
+from .blocks import Blocks
 from .carving import Carving
 from .clustering import Clustering
 from .coloring import Coloring
@@ -13,6 +14,7 @@ from .spanner import Spanner
 from .trees import Trees
 
 __all__ = [
+    "Blocks",
     "Carving",
     "Clustering",
     "Coloring",

@@ -15,7 +15,7 @@ from .._runtime.text import printable
 from .._runtime.types import Array
 from ..errors import InputError, MissingExtraError
 from ..graph.convert import as_graph, is_networkx
-from ..graph.core import counted
+from ..graph.core import Graph, counted
 from ..graph.labels import LabelIndex
 
 
@@ -64,13 +64,17 @@ class Result:
 
     def to_networkx(self, G: Any) -> Any:
         """A NetworkX copy of the result's graph `G`, whose nodes carry `node_attributes`."""
-        graph = as_graph(G)
-        if graph.fingerprint != self.fingerprint:
-            raise InputError("the result is for another graph: the fingerprints differ")
+        graph = self._own_graph(G)
         copy = G.copy() if is_networkx(G) else graph.to_networkx()
         for label, values in self.node_attributes().items():
             copy.nodes[label].update(values)
         return copy
+
+    def _own_graph(self, G: Any) -> Graph:
+        graph = as_graph(G)
+        if graph.fingerprint != self.fingerprint:
+            raise InputError("the result is for another graph: the fingerprints differ")
+        return graph
 
     @cached_property
     def _index(self) -> LabelIndex:
