@@ -11,7 +11,7 @@ from naive import naive_decompose
 import netdecomp as nd
 from netdecomp.cli import main
 from netdecomp.experiments import claims
-from netdecomp.theory.schedule import CARVING_METHODS, Schedule
+from netdecomp.theory.schedule import Schedule
 
 SMALL = ["claims", "-q", "--max-nodes", "64", "--max-simulated", "16", "--families", "grid", "tree"]
 
@@ -30,7 +30,7 @@ def test_every_method_is_measured_within_its_bounds(measurements):
     settings = Counter(
         (m.case.method, m.case.patience) for m in measurements if m.case.study == "size"
     )
-    assert (len(settings), set(settings.values())) == (10, {6})
+    assert (len(settings), set(settings.values())) == (12, {6})
     for m in measurements:
         assert not m.faults
         assert ("rounds" in m.values) == (m.case.n == 16)
@@ -55,7 +55,7 @@ def test_values_are_the_oracles_and_rounds_the_simulators(measurements):
             assert m.values == expected
 
 
-@pytest.mark.parametrize("method", CARVING_METHODS)
+@pytest.mark.parametrize("method", claims.DETERMINISTIC_METHODS)
 def test_a_timetable_is_what_a_real_carving_takes(method):
     stats = nd.decompose(nd.generators.grid(4, 4), method, "paper", engine="congest").stats
     assert claims.timetable_rounds(Schedule(method, 16, 4, "paper")) == stats["rounds_per_color"][0]
@@ -68,7 +68,7 @@ def test_only_the_unbalanced_methods_slow_down_with_long_identifiers():
         (m.case.method, m.case.id_bits): m.values["rounds"] / m.values["colors"]
         for m in claims.measure_all(ends)
     }
-    for method in CARVING_METHODS:
+    for method in claims.DETERMINISTIC_METHODS:
         growth = rounds[method, 64] / rounds[method, 16]
         assert growth < 1.1 if method.endswith("balanced") else growth > 4
 

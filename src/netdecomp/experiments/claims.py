@@ -19,6 +19,7 @@ from ..decomposition import decompose
 from ..graph import Graph
 from ..methods import RANDOMIZED_METHODS
 from ..protocols.carving import carving_rounds
+from ..protocols.connected import connected_carving_rounds
 from ..result import Decomposition
 from ..theory.schedule import CARVING_METHODS, DEFAULT_PATIENCE, Patience, Schedule
 from ..verification import verify
@@ -30,6 +31,8 @@ FAMILIES: dict[str, Callable[[int], Graph]] = {
     "random": lambda n: generators.random_graph(n, 2 * n),
 }
 PATIENCES: tuple[Patience, ...] = (DEFAULT_PATIENCE, "paper")
+DETERMINISTIC_METHODS = (*CARVING_METHODS, "rhg")
+"""Those that run with small messages, and so follow a timetable."""
 QUANTITIES = ("colors", "radius", "overlap", "rounds")
 SMALLEST = 16
 SEEDS = 3
@@ -74,7 +77,7 @@ def cases(families: Sequence[str], max_nodes: int, max_simulated: int) -> list[C
     """Each method on 16, 64, 256, ... nodes, and then on one graph with ever longer identifiers."""
     sizes = [4**k for k in range(2, max_nodes.bit_length()) if 4**k <= max_nodes]
     settings: list[tuple[str, Patience | None]] = [
-        *((method, patience) for patience in PATIENCES for method in CARVING_METHODS),
+        *((method, patience) for patience in PATIENCES for method in DETERMINISTIC_METHODS),
         *((method, None) for method in RANDOMIZED_METHODS),
     ]
     found = [
@@ -89,7 +92,7 @@ def cases(families: Sequence[str], max_nodes: int, max_simulated: int) -> list[C
             Case("ids", family, small[-1], bits, method, "paper", True)
             for bits in ID_LENGTHS
             if bits <= small[-1]
-            for method in CARVING_METHODS
+            for method in DETERMINISTIC_METHODS
         ]
     return found
 
@@ -163,14 +166,15 @@ def timetable_rounds(schedule: Schedule, color: int = 0) -> int:
     """The rounds that the node programs set aside for one carving. No graph is needed."""
     n, bits = schedule.n, schedule.id_bits
     known = congest.Knowledge(n, bits, n - 1, congest.default_bandwidth(n, bits))
-    return carving_rounds(known, schedule, color)
+    rounds = connected_carving_rounds if schedule.method == "rhg" else carving_rounds
+    return rounds(known, schedule, color)
 
 
 def timetables() -> list[dict[str, Any]]:
     """One carving's timetable at the paper's patience, up to sizes that no one can simulate."""
     return [
         {"log_n": bits}
-        | {m: timetable_rounds(Schedule(m, 2**bits, bits, "paper")) for m in CARVING_METHODS}
+        | {m: timetable_rounds(Schedule(m, 2**bits, bits, "paper")) for m in DETERMINISTIC_METHODS}
         for bits in _TIMETABLE_BITS
     ]
 

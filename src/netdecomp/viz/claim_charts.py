@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ..experiments.claims import QUANTITIES, Measurement
-from ..theory.schedule import CARVING_METHODS, Patience
+from ..experiments.claims import DETERMINISTIC_METHODS, QUANTITIES, Measurement
+from ..theory.schedule import Patience
 from .palette import INK, MUTED
 
 _LOOKS = {
@@ -19,6 +19,7 @@ _LOOKS = {
     "rg": ("#d1392f", "s"),
     "ggr-balanced": ("#58b6dd", "^"),
     "rg-balanced": ("#f0a030", "v"),
+    "rhg": ("#7a5230", "X"),
     "linial-saks": ("#2f9c6c", "D"),
     "elkin-neiman": ("#8a63b8", "P"),
 }
@@ -59,7 +60,7 @@ def scaling_chart(measurements: Sequence[Measurement], timetables: list[dict[str
         ax.set_title(f"{_NAMES.get(name, name)}: {case.family}, {case.n} nodes", color=INK)
         ax.set_xlabel("bits of an identifier", color=MUTED)
     bits = [row["log_n"] for row in timetables]
-    for method in CARVING_METHODS:
+    for method in DETERMINISTIC_METHODS:
         rounds = [float(row[method]) for row in timetables]
         last.plot(bits, rounds, color=_LOOKS[method][0], **_BOUND | {"linewidth": 1.6})
     last.set_yscale("log")
@@ -68,7 +69,9 @@ def scaling_chart(measurements: Sequence[Measurement], timetables: list[dict[str
     last.set_title("rounds set aside for one carving", color=INK)
     last.set_xlabel("nodes (timetable only, no run)", color=MUTED)
     _tidy(last)
-    _finish(figure, "Long identifiers and large graphs, at the paper’s patience", CARVING_METHODS)
+    _finish(
+        figure, "Long identifiers and large graphs, at the paper’s patience", DETERMINISTIC_METHODS
+    )
     return figure
 
 
@@ -79,7 +82,7 @@ def _panel(ax: Axes, measurements: Sequence[Measurement], against: str, name: st
     for number, (method, (color, marker)) in enumerate(_LOOKS.items()):
         own = [m for m in measured if m.case.method == method]
         # Methods often tie, so each is set a little aside, and the earlier lies on top.
-        x = [getattr(m.case, against) * aside ** (number - 2.5) for m in own]
+        x = [getattr(m.case, against) * aside ** (number - 3) for m in own]
         look: dict[str, Any] = {"color": color, "zorder": 3 - number / 10}
         y = [m.values[name] for m in own]
         ax.plot(x, y, marker=marker, markersize=4, linewidth=1.5, gid=method, **look)

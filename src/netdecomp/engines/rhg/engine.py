@@ -44,7 +44,7 @@ def _add_color(
     """Carve the next colour, and return which of the `living` died."""
     color, n = len(found.counts), request.graph.n
     patience = request.schedule.patience_of(color)
-    forest, offers = Forest.of(living), step.Offers.of(living.n)
+    forest, offers = Forest.of(living), step.Offers.of(living.n, len(living.indices))
     counts = {"phases": 0, "steps": 0, "joins": 0}
     terminals, phase = living.n, 0
     # After b phases no trees touch. The search of one more gives the last clusters their trees.
@@ -59,9 +59,9 @@ def _add_color(
                 watch(living, forest, phase, steps)
             if not boundary:
                 break
-            offered = step.propose(forest, offers, boundary)
+            offered, contacts = step.propose(forest, offers, boundary)
             joined = step.answer(forest, offers, boundary, offered, patience)
-            boundary = step.next_boundary(forest, offers, joined)
+            boundary = step.next_boundary(forest, offers, contacts)
             counts["joins"] += int(joined)
             steps += 1
         counts["phases"] += steps > 0

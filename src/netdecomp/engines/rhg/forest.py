@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.jit import lean_kernel, subkernel
-from ..._runtime.primitives import pick
+from ..._runtime.jit import inline_subkernel, lean_kernel, subkernel
+from ..._runtime.primitives import pick, prefetch
 from ..._runtime.types import Array, int64, uint32, uint64
+from ..carving.neighbors import prefetch_row
+from ..carving.state import STRIDE
 from ..carving.subgraph import Subgraph
 from ..search import BUDGET
 
@@ -59,6 +61,12 @@ def root_of(word: int) -> int:
     return uint64(word >> ROOT_SHIFT & FIELD)
 
 
+@inline_subkernel
+def arcs_of(forest: Forest, v: int) -> tuple[int, int]:
+    """A node's first and last arc. Loops take `STRIDE` at a time, and repeat the one at the end."""
+    return int64(forest.indptr[uint64(v)]), int64(forest.indptr[uint64(v) + uint64(1)]) - 1
+
+
 @subkernel
 def is_blue(word: int) -> bool:
     """Whether this is the word of a living node in a blue tree."""
@@ -86,24 +94,26 @@ def search(forest: Forest, head: int, tail: int, boundary: int) -> tuple[int, in
     indptr, indices, word, queue = forest.indptr, forest.indices, forest.word, forest.queue
     work = 0
     while head < tail and work < BUDGET:
+        prefetch(word, prefetch_row(indptr, indices, queue[:tail], head))
         v = queue[uint64(head)]
         head += 1
-        own, parent, least, foreign = word[v], -1, DEAD, False
-        first, arc = int64(indptr[v]), int64(indptr[uint64(v) + uint64(1)])
-        work += arc - first + 1
-        while arc > first:  # downwards, so that the smallest possible parent is kept
-            arc -= 1
-            u = indices[uint64(arc)]
-            fresh = word[u] == UNREACHED
-            word[u] = seen = pick(fresh, own + 1, word[u])
-            queue[uint64(tail)] = u
-            tail += fresh
-            parent = pick(seen == own - 1, int64(u), parent)
-            least = pick(seen < least, seen, least)
-            foreign |= (seen != DEAD) & ((seen ^ own) > FIELD)
+        own, parent, least, differing = word[v], -1, DEAD, 0
+        first, last = arcs_of(forest, v)
+        work += last - first + 2
+        while last >= first:  # downwards, so that the smallest possible parent is kept
+            for arc in range(last, last - STRIDE, -1):
+                u = indices[uint64(pick(arc > first, arc, first))]
+                fresh = word[u] == UNREACHED
+                word[u] = seen = pick(fresh, own + 1, word[u])
+                queue[uint64(tail)] = u
+                tail += fresh
+                parent = pick(seen == own - 1, int64(u), parent)
+                least = pick(seen < least, seen, least)
+                differing |= pick(seen == DEAD, 0, seen ^ own)
+            last -= STRIDE
         forest.parent[v] = parent
         forest.size[root_of(own)] += 1
-        forest.contested[root_of(own)] |= foreign
+        forest.contested[root_of(own)] |= differing > FIELD
         forest.boundary[uint64(boundary)] = v
         boundary += (own >= BLUE) & (least < BLUE)
     return head, tail, boundary

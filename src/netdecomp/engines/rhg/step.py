@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.jit import lean_kernel, subkernel
-from ..._runtime.primitives import pick
-from ..._runtime.types import Array, int64, uint64
-from .forest import DEAD, Forest, is_blue, root_of
+from ..._runtime.primitives import pick, prefetch
+from ..._runtime.types import Array, int64, uint32, uint64
+from ..carving.neighbors import prefetch_row
+from ..carving.state import STRIDE
+from .forest import DEAD, Forest, arcs_of, is_blue, root_of
 
 
 class Offers(NamedTuple):
@@ -19,40 +21,55 @@ class Offers(NamedTuple):
     """
 
     nodes: Array  # the offered nodes, the boundary first
+    inherited: Array  # beside each of those below the boundary: its parent's entry
     entry: Array  # by node: that of the nearest boundary node at or above it; -1 if not offered
     proposer: Array  # by entry: that of a boundary node above it, or its own if it proposes
     via: Array  # by entry: the red neighbour that it would hang from
     target: Array  # by entry: that neighbour's root
     shift: Array  # by entry: what joining adds to each word of the subtree
     total: Array  # by red root: the nodes that it is offered
+    contacts: Array  # arcs from an offered node (high half) to a blue one that may stay (low half)
 
     @classmethod
-    def of(cls, n: int) -> Offers:
-        nodes, proposer, via, target = np.empty((4, n + 1), np.uint32)
+    def of(cls, n: int, arcs: int) -> Offers:
+        nodes, inherited, proposer, via, target = np.empty((5, n + 1), np.uint32)
         entry, total = np.full(n, -1, np.int32), np.zeros(n, np.int32)
-        return cls(nodes, entry, proposer, via, target, np.empty(n, np.int64), total)
+        shift, contacts = np.empty(n, np.int64), np.empty(arcs + 1, np.int64)
+        return cls(nodes, inherited, entry, proposer, via, target, shift, total, contacts)
 
 
 @lean_kernel
-def propose(forest: Forest, offers: Offers, boundary: int) -> int:
-    """List the boundary and all nodes below it, count the offers, and return the list's length."""
+def propose(forest: Forest, offers: Offers, boundary: int) -> tuple[int, int]:
+    """List the boundary and all nodes below it, and sum the offers to each red tree.
+
+    Returns the number of offered nodes, and that of their contacts.
+    """
     indptr, indices, word, parent = forest.indptr, forest.indices, forest.word, forest.parent
     nodes, entry = offers.nodes, offers.entry
     for i in range(boundary):
         nodes[uint64(i)] = v = forest.boundary[uint64(i)]
         entry[v] = i
-    done, offered = 0, boundary
+    done, offered, contacts = 0, boundary, 0
     while done < offered:
         at = uint64(done)
+        prefetch(word, prefetch_row(indptr, indices, nodes[:offered], done))
         v, best, via = nodes[at], DEAD, 0
-        for arc in range(indptr[v], indptr[uint64(v) + uint64(1)]):
-            u = indices[arc]
-            via = pick(word[u] < best, int64(u), via)
-            best = pick(word[u] < best, word[u], best)
-            below = (parent[u] == int64(v)) & (entry[u] < 0)
-            entry[u] = pick(below, entry[v], entry[u])
-            nodes[uint64(offered)] = u
-            offered += below
+        entry[v] = own_entry = pick(done < boundary, done, int64(offers.inherited[at]))
+        first, last = arcs_of(forest, v)
+        while first <= last:
+            for arc in range(first, first + STRIDE):
+                u = indices[uint64(pick(arc < last, arc, last))]
+                seen = word[u]
+                via = pick(seen < best, int64(u), via)
+                best = pick(seen < best, seen, best)
+                unlisted = is_blue(seen) & (entry[u] < 0) & (arc <= last)
+                below = unlisted & (parent[u] == int64(v))
+                nodes[uint64(offered)] = u
+                offers.inherited[uint64(offered)] = own_entry
+                offered += below
+                offers.contacts[uint64(contacts)] = int64(v) << 32 | int64(u)
+                contacts += unlisted & (not below)
+            first += STRIDE
         if done < boundary:
             offers.via[at], offers.target[at] = via, root_of(best)
             offers.shift[at] = best + 1 - word[v]
@@ -65,7 +82,7 @@ def propose(forest: Forest, offers: Offers, boundary: int) -> int:
         v = nodes[uint64(i)]
         entry[v] = top = _topmost(offers.proposer, entry[v])
         offers.total[offers.target[uint64(top)]] += 1
-    return offered
+    return offered, contacts
 
 
 @subkernel
@@ -80,10 +97,7 @@ def _topmost(proposer: Array, entry: int) -> int:
 
 @lean_kernel
 def answer(forest: Forest, offers: Offers, boundary: int, offered: int, patience: int) -> int:
-    """Each red tree takes all that it is offered, or kills it. Returns how many nodes joined.
-
-    They are left at the front of `Offers.nodes`.
-    """
+    """Each red tree takes all that it is offered, or kills it. Returns how many nodes joined."""
     word, parent, joined = forest.word, forest.parent, 0
     for i in range(offered):
         v = offers.nodes[uint64(i)]
@@ -93,7 +107,6 @@ def answer(forest: Forest, offers: Offers, boundary: int, offered: int, patience
         word[v] = pick(accepts, word[v] + offers.shift[top], DEAD)
         parent[v] = pick(accepts, pick(int64(top) == i, int64(offers.via[top]), parent[v]), -1)
         offers.entry[v] = -1
-        offers.nodes[uint64(joined)] = v
         joined += accepts
     for i in range(boundary):
         root = offers.target[uint64(i)]
@@ -104,18 +117,17 @@ def answer(forest: Forest, offers: Offers, boundary: int, offered: int, patience
 
 
 @lean_kernel
-def next_boundary(forest: Forest, offers: Offers, joined: int) -> int:
+def next_boundary(forest: Forest, offers: Offers, contacts: int) -> int:
     """List the blue neighbours of the nodes that have just turned red, and return their number.
 
     No other red node has a blue neighbour left.
     """
     boundary = 0
-    for i in range(joined):
-        v = offers.nodes[uint64(i)]
-        for arc in range(forest.indptr[v], forest.indptr[uint64(v) + uint64(1)]):
-            u = forest.indices[arc]
-            new = is_blue(forest.word[u]) & (offers.entry[u] < 0)
-            offers.entry[u] = pick(new, boundary, offers.entry[u])
-            forest.boundary[uint64(boundary)] = u
-            boundary += new
+    for i in range(contacts):
+        contact = offers.contacts[uint64(i)]
+        v, u = uint32(contact >> 32), uint32(contact)
+        new = (forest.word[v] != DEAD) & is_blue(forest.word[u]) & (offers.entry[u] < 0)
+        offers.entry[u] = pick(new, boundary, offers.entry[u])
+        forest.boundary[uint64(boundary)] = u
+        boundary += new
     return boundary
