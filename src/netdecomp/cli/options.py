@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..methods import METHODS, Task, names
 from ..theory.schedule import DEFAULT_PATIENCE, PATIENCE_PER_RADIUS, Patience
+from .node_flags import add_node_table, read_node_table
 from .parser import Parser
 
 if TYPE_CHECKING:
@@ -51,19 +52,13 @@ def add_rule_options(parser: Parser, methods: Sequence[str] = METHODS) -> None:
         f" default: {DEFAULT_PATIENCE}, or {PATIENCE_PER_RADIUS} times --max-radius",
     )
     parser.add_argument("--max-radius", type=int, metavar="R", help="no tree is deeper than R")
-    parser.add_argument(
-        "--ids", metavar="FILE", help="a line 'NODE ID' for each node; default: the node index"
-    )
+    add_node_table(parser, "ids", "a table of node and identifier; default: the node index")
 
 
 def rule_keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
     """`method`, `patience`, `max_radius` and `ids`, as the library takes them."""
-    keywords = given(args, "method", "patience", "max_radius", "ids")
-    if args.ids is not None:
-        from .list_files import read_ids
-
-        keywords["ids"] = read_ids(args.ids, graph, args.encoding)
-    return keywords
+    ids = read_node_table(args, "ids", graph)
+    return given(args, "method", "patience", "max_radius") | {"ids": ids}
 
 
 def _patience(text: str) -> Patience:

@@ -112,7 +112,8 @@ def congest_lines(stats: Mapping[str, Any]) -> Iterator[Line]:
         return
     yield "rounds", f"{stats['rounds']:,}, of which {stats['active_rounds']:,} carried a message"
     yield "messages", f"{stats['messages']:,} with {stats['bits']:,} bits in all"
-    yield "bandwidth", f"{stats['bandwidth']} bits; the most used was {stats['max_message_bits']}"
+    limit = "no limit (LOCAL)" if stats["bandwidth"] is None else f"{stats['bandwidth']} bits"
+    yield "bandwidth", f"{limit}; the most used was {stats['max_message_bits']}"
     keys = ("rounds", "active_rounds", "messages", "bits")
     rows = ([name, *(counts[key] for key in keys)] for name, counts in stats["stages"].items())
     yield from table(("stage", "rounds", "active rounds", "messages", "bits"), rows)

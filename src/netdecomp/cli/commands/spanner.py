@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...methods import SPANNER_METHODS
 from .. import inputs, options, pipeline, summaries
+from ..node_flags import add_node_table, read_node_table
 from ..output import Summary
 from ..parser import Commands, add_command
 
@@ -34,7 +35,7 @@ def add_commands(commands: Commands) -> None:
         default="strong",
         help="sequential is quicker, but is no distributed algorithm; default: strong",
     )
-    parser.add_argument("--ids", metavar="FILE", help="as for decompose")
+    add_node_table(parser, "ids", "as for decompose")
     options.add_threads(parser)
 
 
@@ -45,9 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
-    from ..list_files import read_ids
-
-    ids = None if args.ids is None else read_ids(args.ids, graph, args.encoding)
+    ids = read_node_table(args, "ids", graph)
     return options.given(args, "stretch", "method", "threads") | {"ids": ids}
 
 
