@@ -10,22 +10,38 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from types import FrameType
 
 from numba.core import event
 
+from .signals import handling_ctrl_c
 
-class OnStart(event.Listener):  # type: ignore[misc]
-    """Calls `action` whenever one of Numba's events begins."""
+_pending: list[Callable[[], object]] = []
 
-    def __init__(self, action: Callable[[], object]) -> None:
-        self._action = action
 
+def allow_ctrl_c() -> None:
+    """A safe moment: run the handler of a Ctrl-C that was put off."""
+    if _pending and _on_main_thread():
+        _pending.pop()()
+
+
+class _BeforeEachPass(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        self._action()
+        allow_ctrl_c()
 
     def on_end(self, _: object) -> None:
         pass
+
+
+class _PutOff:
+    """A signal handler that leaves the call of `handler` to `allow_ctrl_c`."""
+
+    def __init__(self, handler: Callable[[int, FrameType | None], object]) -> None:
+        self._handler = handler
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        _pending[:] = [partial(self._handler, number, frame)]
 
 
 def _on_main_thread() -> bool:
@@ -36,19 +52,14 @@ def _on_main_thread() -> bool:
 def between_passes() -> Iterator[None]:
     """Let the handler of Ctrl-C run only before a pass of the compiler, or after the block."""
     handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler) or not _on_main_thread():
+    if not callable(handler) or isinstance(handler, _PutOff) or not _on_main_thread():
         yield
         return
-    pending: list[tuple[int, FrameType | None]] = []
-
-    def deliver() -> None:
-        if pending and _on_main_thread():
-            handler(*pending.pop())
-
-    signal.signal(signal.SIGINT, lambda number, frame: pending.append((number, frame)))
     try:
-        with event.install_listener("numba:run_pass", OnStart(deliver)):
+        with (
+            handling_ctrl_c(_PutOff(handler)),
+            event.install_listener("numba:run_pass", _BeforeEachPass()),
+        ):
             yield
     finally:
-        signal.signal(signal.SIGINT, handler)
-        deliver()
+        allow_ctrl_c()

@@ -1,31 +1,25 @@
 """How kernels are compiled."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 
-from .interrupts import OnStart, between_passes
-from .kernel_cache import KernelCache
+from . import sources
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_SUBKERNEL = {
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-}
+# What a changed or missing private name of Numba raises.
+_CHANGED = (ImportError, AttributeError, TypeError)
 
 
 def kernel(function: F) -> F:
     """Compile `function` on first use. It releases the GIL, so plain threads run it in parallel.
 
-    The machine code is cached beside the source, or else in the user's cache folder.
+    The machine code is kept for later processes: see `kernel_cache`.
     """
-    return _compile(function)
+    return _cached(function)
 
 
 def lean_kernel(function: F) -> F:
@@ -34,40 +28,45 @@ def lean_kernel(function: F) -> F:
     It is spared reference counting, which compiles sooner and keeps threads that share an
     array off its counter.
     """
-    return _compile(function, _nrt=False)
+    return _cached(function, _nrt=False)
 
 
 def subkernel(function: F) -> F:
     """A `lean_kernel` that only other kernels call. It gets no Python wrapper or cache entry."""
-    return cast(F, numba.njit(**_SUBKERNEL)(function))
+    return cast(F, _dispatcher(function, _nrt=False, no_cpython_wrapper=True))
 
 
 def inline_subkernel(function: F) -> F:
     """A `subkernel` that is called for each node, where passing its arguments would cost most."""
-    return cast(F, numba.njit(forceinline=True, **_SUBKERNEL)(function))
+    return cast(F, _dispatcher(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
 
 
-def _compile(function: F, **options: object) -> F:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    if not numba.config.DISABLE_JIT:
-        compiled.compile = between_passes()(compiled.compile)
-        with suppress(RuntimeError):  # no folder is writable: compile in every process
-            try:
-                compiled._cache = KernelCache(function)
-            except (AttributeError, TypeError):
-                compiled.enable_caching()
+def _cached(function: F, **private: bool) -> F:
+    compiled = _dispatcher(function, nogil=True, **private)
+    if compiled is not function:  # it is where NUMBA_DISABLE_JIT is set
+        try:
+            from .dispatch import adopt
+
+            adopt(compiled)
+        except _CHANGED:
+            with suppress(RuntimeError):  # no folder is writable: compile in every process
+                compiled = _dispatcher(function, nogil=True, cache=True, **private)
     return cast(F, compiled)
 
 
-@contextmanager
-def on_first_compile(announce: Callable[[], object]) -> Iterator[None]:
-    """Call `announce` once if the block has to compile a kernel that is not in the cache."""
-    pending = [announce]
+def _dispatcher(
+    function: Callable[..., Any], nogil: bool = False, cache: bool = False, **private: bool
+) -> Any:
+    """``numba.njit``, with those of the `private` options that this Numba has. All save time."""
+    with suppress(OSError):
+        sources.module_digest(function.__module__)
+    options: dict[str, Any] = {"nogil": nogil, "cache": cache, "error_model": "numpy"}
+    with suppress(*_CHANGED):
+        from numba.core.cpu import CPUTargetOptions
 
-    def once() -> None:
-        while pending:
-            pending.pop()()
+        private["no_cfunc_wrapper"] = True
+        options |= {name: on for name, on in private.items() if hasattr(CPUTargetOptions, name)}
+        from .compiler import KernelCompiler
 
-    with event.install_listener("numba:compile", OnStart(once)):
-        yield
+        options["pipeline_class"] = KernelCompiler
+    return numba.njit(**options)(function)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from .checks import integer
+from .limits import usable_cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,15 +22,38 @@ def thread_count(threads: int | None) -> int:
     """The caller's `threads`, checked; by default, the cores that this process may use."""
     if threads is not None:
         return integer("threads", threads, least=1)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cores()
+
+
+class _Task(Future[R]):
+    """A call that the first thread to get to it makes: one of the pool, or one that needs it."""
+
+    def __init__(self, call: Callable[[], R]) -> None:
+        super().__init__()
+        self._calls = [call]
+
+    def run(self) -> None:
+        try:
+            call = self._calls.pop()
+        except IndexError:  # another thread was first
+            return
+        if self.set_running_or_notify_cancel():
+            try:
+                self.set_result(call())
+            except BaseException as error:
+                self.set_exception(error)
+
+    def result(self, timeout: float | None = None) -> R:
+        self.run()
+        return super().result(timeout)
 
 
 class Workers:
     """A pool that lives for one ``with`` block.
 
     Python sees Ctrl-C only between kernel calls, so callers keep each task short.
+    The system may refuse to start some of the `count` threads, so no task may wait for another
+    that has not begun.
     """
 
     def __init__(self, threads: int | None = None) -> None:
@@ -53,12 +78,17 @@ class Workers:
         return results
 
     def submit(self, task: Callable[..., R], *arguments: Any) -> Future[R]:
-        """Start ``task(*arguments)`` on another thread, or do it now if there is only one."""
-        if self.count > 1:
-            return self._pool.submit(task, *arguments)
-        done: Future[R] = Future()
-        done.set_result(task(*arguments))
-        return done
+        """Start ``task(*arguments)`` on another thread, or do it now if there is only one.
+
+        If no thread has begun the task by the time of ``result()``, that call does it.
+        """
+        future = _Task(partial(task, *arguments))
+        if self.count == 1:
+            future.result()
+        else:
+            with suppress(RuntimeError):  # a thread cannot start: go on with those that have
+                self._pool.submit(future.run)
+        return future
 
     def ranges(self, n: int) -> list[tuple[int, int]]:
         """0..n-1 as (start, stop) pieces: a few for each thread, and each a short task."""

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from .. import __version__
 from ..errors import NetdecompError
 from . import commands
-from .output import BAD_INPUT, INTERRUPTED, notice
+from .output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, flush_or_discard, notice
 from .parser import Parser
 
 
@@ -22,7 +22,8 @@ def build_parser() -> Parser:
         prog="netdecomp",
         description="Split a graph into low-diameter clusters, coloured so that clusters of one"
         " colour never touch.",
-        epilog="Exit status: 0 done, 1 verification failed, 2 bad input.",
+        epilog="Exit status: 0 done, 1 verification failed, 2 bad input or output,"
+        " 3 internal error, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"netdecomp {__version__}")
     commands.add_all(parser.add_subparsers(title="commands", metavar="COMMAND", required=True))
@@ -30,24 +31,28 @@ def build_parser() -> Parser:
 
 
 def script() -> int:
-    """`main` in a process of its own, where it may spare the garbage collector.
-
-    That would walk all of NumPy and Numba again and again while they load, and once more at exit.
-    """
+    """`main` in a process of its own, whose settings and streams it may change."""
+    # The collector would walk all of NumPy and Numba again and again, and once more at exit.
     gc.set_threshold(200_000)
-    status = main()
-    gc.freeze()
-    return status
+    # No command needs OpenBLAS's threads, and it stops the process if one of them cannot start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return main()
+    except Exception:  # Python's own status would be 1, which says that verification failed
+        sys.excepthook(*sys.exc_info())
+        return INTERNAL_ERROR
+    finally:
+        flush_or_discard(sys.stdout)
+        flush_or_discard(sys.stderr)
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return the exit status."""
     try:
         args = build_parser().parse_args(argv)
-        status = int(args.run(args))
-        sys.stdout.flush()
-        return status
-    except NetdecompError as error:
+        return int(args.run(args))
+    except (NetdecompError, OSError) as error:
         notice(f"error: {error}")
         return BAD_INPUT
     except MemoryError:
@@ -56,6 +61,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         notice("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0

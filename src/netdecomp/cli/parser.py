@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
-from typing import NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from . import launcher
-from .output import BAD_INPUT, notice
+from .output import BAD_INPUT, notice, print_text
 
 
 class Parser(argparse.ArgumentParser):
@@ -17,6 +17,9 @@ class Parser(argparse.ArgumentParser):
         if launcher.rank() == 0:  # under mpiexec, once is enough
             notice(f"error: {message} (see {self.prog} --help)")
         raise SystemExit(BAD_INPUT)
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        print_text(message)  # --help and --version; argparse would hide a failure to write
 
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from .._runtime.compile_time import Stopwatch
 from .._runtime.progress import ProgressCallback, reporting
 from ..errors import FileError
 from . import inputs, summaries
@@ -61,20 +62,26 @@ def run(
     """
     steps = steps or Steps()
     steps.check(args, suffixes)
-    with working(args.quiet or not steps.prints) as progress:
+    with working(args.quiet or not steps.prints) as progress, Stopwatch() as compiling:
         graph = steps.read(args, progress)
         options = keywords(args, graph)
-        start = time.perf_counter()
+        start = time.perf_counter() - compiling.seconds
         outcome = function(graph, **options, progress=progress)
-        seconds = time.perf_counter() - start
+        seconds = max(0.0, time.perf_counter() - compiling.seconds - start)
         if not isinstance(outcome, Summary):
             saved = _save(outcome, args.output, progress)
             steps.clean_up()
-            timing = Summary({"seconds": round(seconds, 3)}, [("time", f"{seconds:.2f} s")])
-            outcome = steps.describe(outcome, graph) + timing + saved
+            outcome = steps.describe(outcome, graph) + _times(seconds, compiling.seconds) + saved
     if steps.prints:
         show(args, summaries.of_graph(graph) + outcome)
     return int(outcome.status)
+
+
+def _times(running: float, compiling: float) -> Summary:
+    lines = [("time", f"{running:.2f} s")]
+    if compiling:
+        lines.append(("compiling", f"{compiling:.2f} s"))
+    return Summary({"seconds": round(running, 3), "compile_seconds": round(compiling, 3)}, lines)
 
 
 def _save(result: Any, path: str | None, progress: ProgressCallback) -> Summary:
@@ -96,7 +103,9 @@ def check_output(args: argparse.Namespace, suffixes: Collection[str] = RESULT_SU
         raise FileError(path, "cannot be written: it is a folder")
     if not path.parent.is_dir():
         raise FileError(path, f"cannot be written: the folder {path.parent} does not exist")
-    if not os.access(path.parent, os.W_OK):
+    if path.is_socket() or path.is_block_device():
+        raise FileError(path, "cannot be written: it is not a regular file")
+    if not os.access(path.parent, os.W_OK) and (path.is_file() or not path.exists()):
         raise FileError(path, f"cannot be written: the folder {path.parent} is read-only")
     for name, value in vars(args).items():  # any argument may name an input
         names_a_file = name != "output" and isinstance(value, str) and os.path.exists(value)
@@ -107,11 +116,10 @@ def check_output(args: argparse.Namespace, suffixes: Collection[str] = RESULT_SU
 @contextmanager
 def working(quiet: bool) -> Iterator[ProgressCallback]:
     """Wraps a command's work: shows its progress, and says so when kernels must be compiled."""
-    from .._runtime.jit import on_first_compile
 
     def announce() -> None:
         if not quiet:
             notice("compiling kernels; later runs reuse them")
 
-    with on_first_compile(announce), reporting(not quiet) as progress:
+    with Stopwatch(announce), reporting(not quiet) as progress:
         yield progress
