@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 import netdecomp as nd
@@ -16,11 +16,25 @@ from netdecomp import generators
 GENERATED: dict[str, Callable[[], nd.Graph]] = {
     "grid": lambda: generators.grid(1000, 1000),
     "grid-10M": lambda: generators.grid(3162, 3163),
+    "shuffled-grid": lambda: shuffled(generators.grid(1000, 1000)),
+    "shuffled-cube": lambda: shuffled(cube(50)),
     "random": lambda: generators.random_graph(10**6, 10**7),
     "star": lambda: generators.star(10**6),
     "path": lambda: generators.path(10**6),
     "power-law": lambda: generators.power_law_graph(10**6, 5 * 10**6),
 }
+
+
+def cube(side: int) -> nd.Graph:
+    """The graph of a 27-point stencil."""
+    line = sparse.diags_array([1.0] * 3, offsets=[-1, 0, 1], shape=(side, side))
+    return nd.as_graph(sparse.kron(sparse.kron(line, line, "csr"), line, "csr"))
+
+
+def shuffled(graph: nd.Graph) -> nd.Graph:
+    """The same graph with its nodes numbered at random."""
+    number = np.random.default_rng(1).permutation(graph.n)
+    return nd.Graph.from_edges(graph.n, number[graph.edges()])
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
@@ -43,7 +57,10 @@ def load(name: str, folder: Path) -> nd.Graph:
 def search(graph: nd.Graph):
     """SciPy's search at its quickest: in its own types, and with no transpose to build."""
     arrays = (np.ones(2 * graph.m), graph.indices.copy(), graph.indptr.astype(np.int32))
-    matrix, start = csr_array(arrays, shape=(graph.n, graph.n)), np.diff(graph.indptr).argmax()
+    matrix, start = (
+        sparse.csr_array(arrays, shape=(graph.n, graph.n)),
+        np.diff(graph.indptr).argmax(),
+    )
     return lambda: breadth_first_order(matrix, start, directed=True)
 
 

@@ -223,12 +223,12 @@ def test_verify_says_when_the_weights_differ():
 
 def test_the_command(tmp_path, capsys):
     graph, weights, saved = (str(tmp_path / name) for name in ("g.txt", "w.csv", "b.npz"))
-    np.savetxt(graph, generators.grid(8, 8).edges(), "%d")
+    np.savetxt(graph, generators.path(64).edges(), "%d")
     (tmp_path / "w.csv").write_text("node,weight\n" + "".join(f"{v},0.5\n" for v in range(64)))
     assert main(["blocks", graph, "--max-size", "8", "--node-weights", weights, "-o", saved]) == 0
     assert "100.0%" in capsys.readouterr().out
     assert main(["verify", graph, saved, "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
-    assert summary["weight_per_color"] == [16, 16] and summary["measured"]["cut_edges"] == 16
+    assert summary["weight_per_color"] == [16, 16] and summary["measured"]["cut_edges"] == 3
     assert main(["blocks", graph, "--max-size", "0"]) == 2
     assert "at least 1" in capsys.readouterr().err

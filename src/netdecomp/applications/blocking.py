@@ -74,10 +74,10 @@ def blocks(
     Examples
     --------
     >>> import netdecomp as nd
-    >>> G = nd.generators.grid(8, 8)
-    >>> b = nd.blocks(G, max_size=16)
-    >>> b.sizes.tolist(), b.num_colors, b.stats["cut_edges"]
-    ([16, 16, 16, 16], 2, 16)
+    >>> G = nd.generators.mesh(40, 40)
+    >>> b = nd.blocks(G, max_size=50)
+    >>> int(b.sizes.max()), b.num_colors, nd.verify(G, b).ok
+    (50, 4, True)
     """
     cap = checked_cap(max_size, weighted=node_weights is not None)
     power = integer("power", power, least=1)
