@@ -4,6 +4,7 @@ import itertools
 
 import meshio
 import numpy as np
+import pandas as pd
 import pytest
 from reading_checks import edge_set, read, refusal
 from scipy.spatial import Delaunay
@@ -117,13 +118,24 @@ def test_metis_meshes_and_tables_of_cells_in_text(kind):
         ("m.mesh", None, f"{k} 5\n" + "".join(f"7 7 7 7 7 {row}\n" for row in rows)),
         ("m", "cells", "\n".join(rows)),
         ("m", "cells", "".join(f"{i + 1}, {row}\n" for i, row in enumerate(rows))),
-        ("m", "cells", f"id,{headings},part\n" + "".join(f"5,{row},0.5\n" for row in rows)),
+        (
+            "m",
+            "cells",
+            f"id,{headings},part\n" + "".join(f"5 {row} a\n" for row in rows).replace(" ", ","),
+        ),
     ]
     for name, format, content in files:
         assert edge_set(read(content, name, format=format)) == {
             frozenset(v + 1 for v in e) for e in edges
         }
         assert edge_set(read(content, name, format=format, dual=True).edges().tolist()) == dual
+
+
+def test_headings_tell_the_corners():
+    frame = pd.DataFrame({"id": [1, 2], "n1": [1, 2], "n2": [2, 5], "n3": [3, 3], "part": "a, b"})
+    assert nd.as_graph(frame, format="cells").m == 5
+    assert read("Mesh\n" + frame.assign(n4=[4, None]).to_csv(sep=";"), format="cells").m == 6
+    assert read("elem a b c\n7 1 2 3\n9 2 3 4\n", format="cells").m == 5
 
 
 def test_a_lone_cell_of_four_nodes_needs_its_type():
@@ -201,7 +213,9 @@ HOUSES = {
 @pytest.mark.parametrize("kind", HOUSES)
 def test_the_variants_that_programs_write(kind):
     content = HOUSES[kind]
-    for saved in [content] + ([content.replace("\n", "\r\n")] if isinstance(content, str) else []):
+    for saved in [content] + (
+        [content.replace("\n", end) for end in ("\r\n", "\r")] if isinstance(content, str) else []
+    ):
         graph = read(saved)
         assert edge_set(graph) == edge_set([(0, 1), (1, 2), (2, 3), (3, 0), (1, 4), (4, 2)])
         assert graph.coordinates[4].tolist() == [2, 0]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -25,8 +28,21 @@ def check_cell_type(cell_type: object) -> str | None:
     return None if cell_type is None else family(str(cell_type))
 
 
+def corner_columns(names: Sequence[str]) -> list[int]:
+    """The positions of three or more names such as n1, n2, n3."""
+    matches = (re.fullmatch(r"([^\W\d][\D]{0,30})[0-9]{1,2}", name) for name in names)
+    stems = [match[1] if match else None for match in matches]
+    for stem, count in Counter(filter(None, stems)).most_common(1):
+        if count > 2:
+            return [i for i, other in enumerate(stems) if other == stem]
+    return []
+
+
 def from_rows(rows: Any, cell_type: str | None, notices: list[str]) -> Mesh:
     """The mesh of an array, a data frame or a list of rows."""
+    names = getattr(rows, "column_names", None) or list(getattr(rows, "columns", ()))
+    if chosen := corner_columns(list(map(str, names))):
+        rows = np.column_stack([np.asarray(rows[names[i]]) for i in chosen])
     try:
         if hasattr(rows, "__array__") and (array := np.asarray(rows)).ndim == 2:
             flat, widths = array.ravel(), np.full(len(array), array.shape[1])

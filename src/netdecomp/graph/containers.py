@@ -74,13 +74,15 @@ def from_rows(source: Iterable[Any], format: str | None, weights: Weighting | No
         return with_notices(graph, [said, *graph.notices])
     elif all(isinstance(row, list | tuple) and len(row) == len(rows) > 2 for row in rows):
         cells = list(chain.from_iterable(rows))
-        if len(rows) > 3 and all(isinstance(cell, Real) for cell in cells):
-            return arrays.from_array(np.array(rows), None, weights)
-        if all(isinstance(cell, int | float) and cell in (0, 1) for cell in cells):
-            raise InputError(
-                "three rows of three zeros and ones may be an adjacency matrix; give"
-                " --format matrix, or --format edgelist for edges with weights"
-            )
+        if all(isinstance(cell, Real) for cell in cells):
+            if len(rows) > 3:
+                return arrays.from_array(np.array(rows), None, weights)
+            mirrored = cells == [cell for column in zip(*rows, strict=True) for cell in column]
+            if set(cells) <= {0, 1} or (mirrored and not any(cells[::4])):
+                raise InputError(
+                    "these three rows of three numbers may be an adjacency matrix; give"
+                    " --format matrix, or --format edgelist for edges with weights"
+                )
     return _from_edges(rows, weights, _row_number_notices(rows))
 
 
@@ -106,7 +108,7 @@ def from_records(names: Sequence[str], rows: Sequence[Any], weights: Weighting |
 
 def record_columns(names: Sequence[str], rows: Sequence[Any]) -> dict[str, list[Any]]:
     """The fields as columns, without the index that pandas puts first."""
-    skip = len(names) > 2 and names[0] in ("Index", "index")
+    skip = len(names) > 2 and names[0] == ("Index" if hasattr(rows[0], "_fields") else "index")
     # pandas renames a column to _k if its name is a number or a keyword, such as "from".
     titles = [name[1:] if name[0] == "_" and name[1:].isdigit() else name for name in names]
     if "to" in titles and len(renamed := [i for i, t in enumerate(titles) if t.isdigit()]) == 1:

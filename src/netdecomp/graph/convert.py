@@ -140,7 +140,7 @@ def convert(
         return meshes.mesh_graph(mesh, dual, weights)
     if format == "cells" or (cell_type and not format):
         if columns:
-            raise InputError("every column of a table of cells is a corner; leave out --columns")
+            raise InputError("--columns does not apply to a table of cells")
         notices: list[str] = []
         mesh = cell_tables.from_rows(source, cell_type, notices)
         return meshes.mesh_graph(mesh, dual, weights, notices)

@@ -65,7 +65,9 @@ def mesh(data: bytes, reader: str, suffix: str) -> tuple[Any, list[tuple[str, An
         except ImportError as error:
             raise MissingExtraError(f"meshio needs {error.name} to read {reader} files") from None
         except meshio.ReadError as error:
-            raise ValueError(str(error).replace(str(path), "the file") or "meshio") from None
+            raise ValueError(
+                str(error).replace(str(path), "the file") or "meshio gives no cause"
+            ) from None
     return result.points, [(block.type, block.data) for block in result.cells]
 
 

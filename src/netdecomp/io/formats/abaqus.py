@@ -29,7 +29,7 @@ _FAMILIES = {
 
 def parts(data: bytes, notices: list[str]) -> list[bytes]:
     """For each part with cells, a file of its nodes in one section and then its elements."""
-    data = re.sub(rb"(?m)^[ \t]*\*\*[^\n]*\n", b"", data.replace(b"\r\n", b"\n") + b"\n")
+    data = re.sub(rb"(?m)^[ \t]*\*\*[^\n]*\n", b"", data + b"\n")
     sections = list(_SECTION.finditer(data))
     groups: list[tuple[list[bytes], list[bytes]]] = [([], [])]
     instances = 0

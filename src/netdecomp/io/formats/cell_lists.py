@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import re
-from collections import Counter
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ from .numbered import are_counts, miscount
 
 _COMMENTS = b"%#"
 _SEPARATORS = bytes.maketrans(b',;"', b"   ")
+_TITLE_LINES = 10
+_NODE = re.compile(r"[0-9]{1,18}(?:\.0*)?")
+_CELL_NUMBER = re.compile(rb"(?i)(?:cell|el(?:em(?:ent)?)?|face)?_?(?:id|index|no|number)?")
 _METIS_4_TYPES = {1: "triangle", 2: "tetra", 3: "hexahedron", 4: "quad"}
 
 
@@ -69,59 +73,83 @@ def _rows(text: Text, start: int, threads: int | None, whole: bool = True) -> _R
     return _Rows(values, widths, start)
 
 
-def _below_heading(text: Text) -> tuple[list[str], int]:
-    """The names in the first row, if it has any, and where the numbers start."""
-    offset, _ = text.next_line(comments=_COMMENTS)
-    line = text.data[offset : text.end_of_line(offset)]
-    text.data = text.data.translate(_SEPARATORS)  # which keeps every offset true
-    if not re.search(rb"[A-DF-Za-df-z_]|^[,;]", line[:4096]):
-        return [], offset
-    names = re.split(r"\s*[,;\t]\s*|\s+", line.decode(errors="replace").replace('"', "").strip())
-    return names, text.end_of_line(offset)
-
-
 def read_cells(text: Text, options: Options) -> Graph:
     """A row for each cell, perhaps after its number; also the ``.ele`` of Triangle and TetGen."""
-    names, start = _below_heading(text)
-    first = text.next_line(start, _COMMENTS)[1]
-    below = text.end_of_line(text.next_line(start, _COMMENTS)[0])
-    second = text.next_line(below, _COMMENTS)[1]
-    if (
-        not names
-        and len(first) == 3
-        and are_counts(first)
-        and len(second) == 1 + int(first[1]) + int(first[2]) > 3
-    ):
-        rows = _rows(text, below, options.threads, whole=False)
-        if len(rows.widths) != int(first[0]):
-            raise miscount(text, int(first[0]), len(rows.widths), "cells", start)
-        corners = rows.table(text)[:, 1 : 1 + int(first[1])]
-        cell_type = options.cell_type or ("triangle" if int(first[1]) in (3, 6) else "tetra")
-        if corners.shape[1] > 4:  # these programs order the other nodes in ways of their own
-            corners = corners[:, : 3 if corners.shape[1] == 6 else 4]
-            text.notices.append("only the corners of the second-order cells were read")
-        mesh = cell_tables.from_rows(corners, cell_type, text.notices)
-    elif chosen := _corner_columns(names):
-        table = _rows(text, start, options.threads, whole=False).table(text)
-        if table.shape[1] != len(names):
-            raise text.error(f"expected {len(names):,} numbers, one for each heading", start)
-        mesh = cell_tables.from_rows(table[:, chosen], options.cell_type, text.notices)
-    else:
-        rows = _rows(text, start, options.threads)
-        if _begin_with_their_numbers(rows):
-            rows = rows.without_first(1)
-            text.notices.append("the first column was taken to number the cells")
-        mesh = cell_tables.from_numbers(rows.values, rows.widths, options.cell_type, text.notices)
+    mesh = _headed_cells(text, options)
+    if mesh is None:
+        text.data = text.data.translate(_SEPARATORS)  # which keeps every offset true
+        mesh = _ele_cells(text, options) or _bare_cells(text, options)
     return meshes.mesh_graph(mesh, options.dual, options.weights, text.notices)
 
 
-def _corner_columns(names: list[str]) -> list[int]:
-    """The columns with names such as n1, n2, n3."""
-    stems = [match[1] if (match := re.fullmatch(r"(\D*)[0-9]+", name)) else None for name in names]
-    for stem, count in Counter(stem for stem in stems if stem is not None).most_common(1):
-        if count > 2:
-            return [i for i, other in enumerate(stems) if other == stem]
-    return []
+def _headed_cells(text: Text, options: Options) -> meshes.Mesh | None:
+    """The cells under headings such as n1, n2, n3, whatever the other columns hold."""
+    lines = (
+        (number, line.strip(" "))
+        for number, line in text.lines()
+        if line.strip(" \t,;")[:1] not in "%#"
+    )
+    for _, line in islice(lines, _TITLE_LINES):
+        delimiter = max("\t;,", key=line.count) if re.search("[\t;,]", line) else " "
+        if chosen := cell_tables.corner_columns(_fields(line, delimiter)):
+            break
+    else:
+        return None
+    flat: list[int] = []
+    widths = []
+    for number, line in lines:
+        fields = _fields(line, delimiter)
+        corners = [fields[i] if i < len(fields) else "" for i in chosen]
+        while len(corners) > 3 and not corners[-1]:  # a triangle among quadrilaterals
+            corners.pop()
+        if not all(map(_NODE.fullmatch, corners)):
+            raise FileError(text.name, f"expected node numbers, not {line[:40]!r}", number)
+        flat += (int(corner.partition(".")[0]) for corner in corners)
+        widths.append(len(corners))
+    numbers = np.array(flat, np.int64)
+    return cell_tables.from_numbers(
+        numbers, np.array(widths, np.int64), options.cell_type, text.notices
+    )
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+    return [field.strip() for field in row]
+
+
+def _ele_cells(text: Text, options: Options) -> meshes.Mesh | None:
+    """Under ``cells nodes attributes``, a row has the cell's number, its nodes and attributes."""
+    offset, first = text.next_line(comments=_COMMENTS)
+    start = text.end_of_line(offset)
+    if len(first) != 3 or not are_counts(first):
+        return None
+    count, width, attributes = map(int, first)
+    if (
+        width not in (3, 4, 6, 10)
+        or len(text.next_line(start, _COMMENTS)[1]) != 1 + width + attributes
+    ):
+        return None
+    rows = _rows(text, start, options.threads, whole=False)
+    if len(rows.widths) != count:
+        raise miscount(text, count, len(rows.widths), "cells", offset)
+    cell_type = "triangle" if width in (3, 6) else "tetra"
+    if width > 4:  # these programs order the other nodes in ways of their own
+        text.notices.append("only the corners of the second-order cells were read")
+    corners = rows.table(text)[:, 1 : 1 + SHAPES[cell_type].corners]
+    return cell_tables.from_rows(corners, options.cell_type or cell_type, text.notices)
+
+
+def _bare_cells(text: Text, options: Options) -> meshes.Mesh:
+    start, first = text.next_line(comments=_COMMENTS)
+    headed = bool(first) and all(word[:1].isalpha() for word in first)
+    rows = _rows(text, text.end_of_line(start) if headed else start, options.threads)
+    if (headed and _CELL_NUMBER.fullmatch(first[0])) or _begin_with_their_numbers(rows):
+        rows = rows.without_first(1)
+        text.notices.append("the first column was taken to number the cells")
+    return cell_tables.from_numbers(rows.values, rows.widths, options.cell_type, text.notices)
 
 
 def _begin_with_their_numbers(rows: _Rows) -> bool:

@@ -1,7 +1,8 @@
-"""Mesh files: which kind a file is, and its graph. meshio reads most kinds."""
+"""Mesh files: which kind a file is, and its graph. meshio reads all but `surfaces` and `ply`."""
 
 from __future__ import annotations
 
+import codecs
 import re
 from pathlib import PurePath
 
@@ -11,7 +12,7 @@ from ...errors import InputError
 from ...graph import Graph, meshes
 from .. import isolation, other_formats
 from ..options import Options
-from ..text import Text
+from ..text import Text, line_feeds
 from . import abaqus, ply, surfaces
 
 _XML = rb"\s*(?:<[?!][^>]*>\s*)*"
@@ -50,15 +51,16 @@ _IN_CONTAINERS |= dict.fromkeys(("e", "exo", "ex2", "g"), "exodus")
 
 def kind_of(data: bytes, name: str) -> str | None:
     """meshio's name for the kind of mesh, if the file is one."""
-    head, suffix = data[:4096].removeprefix(b"\xef\xbb\xbf"), PurePath(name).suffix[1:].lower()
+    head, suffix = data[:4096].removeprefix(codecs.BOM_UTF8), PurePath(name).suffix[1:].lower()
     if len(data) > 84 and len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
         return "stl"
     if head.startswith((b"\x89HDF", b"CDF\1", b"CDF\2")):
         return _IN_CONTAINERS.get(suffix)
+    head = line_feeds(head)
     for kind, (_, start) in _KINDS.items():
         if re.match(start, head):
             return kind
-    lines = re.sub(rb"\\\r?\n", b"", head).split(b"\n")[:-1]
+    lines = head.replace(b"\\\n", b"").split(b"\n")[:-1]
     if _OBJ_POINT.search(head) and all(map(_OBJ_LINE.match, lines)):
         return "obj"
     if suffix == "inp" and re.search(rb"(?im)^\*node\b", data):
@@ -75,6 +77,8 @@ def read(data: bytes, options: Options) -> Graph:
     if kind is None:
         raise InputError("is no mesh of a known kind; give the file its usual ending, such as .obj")
     notices: list[str] = []
+    if b"\0" not in data:  # a binary mesh has zeros among its small integers
+        data = line_feeds(data.removeprefix(codecs.BOM_UTF8))
     if kind in ("obj", "off"):
         text = Text(options.source, data, options.encoding)
         mesh = surfaces.obj(text) if kind == "obj" else surfaces.off(text)
@@ -114,8 +118,6 @@ def _suffix(name: str, kind: str, data: bytes) -> str:
 
 def _prepared(data: bytes, kind: str) -> bytes:
     """The file as meshio can read it. Where it would pass over a cut, that is refused here."""
-    if b"\0" not in data and kind not in ("vtk", "vtu", "gmsh", "ansys", "stl"):
-        data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
     is_text = b"\0" not in data[:4096]
     closing = {"stl": rb"(?i)endsolid", "gmsh": rb"\$EndElements", "nastran": b"ENDDATA"}.get(kind)
     if closing and (is_text or kind == "gmsh") and not re.search(closing, data):
