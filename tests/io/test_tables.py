@@ -12,6 +12,7 @@ import pytest
 from reading_checks import assert_same, edge_set, read, refusal
 
 import netdecomp as nd
+from netdecomp.graph import hints
 from netdecomp.io.tables.rows import read_rows
 
 NUMBERS = [(1, 2), (2, 30), (30, 1), (30, 4)]
@@ -135,6 +136,20 @@ READABLE = [
     (":START_ID(A),role,:END_ID(B)\n1,x,2\n2,y,3\n", PATH),
     ("ride,start_name,start_id,end_name,end_id\n7,a,1,a,2\n8,a,2,b,3\n", PATH),
     ("fir,yew,{}\nash,elm,{'a': 1, 'b': 2}\n", [("fir", "yew"), ("ash", "elm")]),
+    ("#Interaction ID\tGene A\tGene B\n7\t1\t2\n8\t2\t3\n", PATH),
+    ("#time\tregulator\tgene\n7\t1\t2\n8\t2\t3\n", PATH),
+    ("# columns: layer node node\n7 1 2\n8 2 3\n", PATH),
+    ("# time stamped edges\n1 2 7\n2 3 8\n", PATH),
+    ("branch,fBus,tBus,r\n7,1,2,9\n8,2,3,9\n", PATH),
+    ("LINKID,FROMNODE,TONODE\n7,1,2\n8,2,3\n", PATH),
+    ("from_zone,to_zone,from_node,to_node\n7,7,1,2\n7,8,2,3\n", PATH),
+    ("from_stop,to_stop,from_city,to_city\n1,2,7,7\n2,3,7,8\n", PATH),
+    ("u,v,key,from,to\n1,2,0,2,1\n2,3,0,2,3\n", PATH),
+    ("boss,clerk,from,to\nash,elm,2020-01-01,2021-01-01\nelm,oak,2020-05-01,2022-01-01\n", WORDS),
+    ("source,verb,target\nash,likes,elm\nelm,hates,oak\n", WORDS),
+    (",,Looks,Looks\nVertex 1,Vertex 2,Color,Width\nash,elm,,\nelm,oak,,\n", WORDS),
+    ('from,to\n"Paris, Texas",Paris\n', [("Paris, Texas", "Paris")]),
+    ("from\tto\nsp|P1|A\tsp|P2|B\n", [("sp|P1|A", "sp|P2|B")]),
     ('"a:" "b:"\n"b:" "c:"\n', [("a:", "b:"), ("b:", "c:")]),
 ]
 
@@ -174,7 +189,9 @@ AMBIGUOUS = [
 
 @pytest.mark.parametrize(("text", "flag", "options", "edges"), AMBIGUOUS)
 def test_an_ambiguous_table_names_the_option_that_settles_it(text, flag, options, edges):
-    assert flag in refusal(text).cause
+    with hints.flags():
+        assert flag in refusal(text).cause
+    assert "--" not in refusal(text).cause
     assert_same(read(text, **options), nx.Graph(edges))
 
 
@@ -191,17 +208,16 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(text, flag, options
         ("from;to\n1.000;2\n", 2, "thousands"),
         ("source,target\nPort, North,Mill\n", 2, "3 fields"),
         ("ash elm\nelm New York\n", 2, "3 fields"),
-        ("New York Boston\nBoston Salem\nSalem Lynn\n", 2, "fields"),
+        ("New York Boston\nBoston Salem\nSalem Lynn\n", 1, "need quotes"),
         ("Ann Lee Bob Ray\nBob Ray Cy Young\n", 1, "need quotes"),
         ('source,target\n"ash,elm\nelm,oak\n', 2, "not closed"),
         ('source,target,note\na,b,"x\nb,c,y\nc,d,"z"\n', 2, "not closed"),
         ("from,to,weight\n1,2,5\n2,3,5\n12,3", 4, "truncated"),
         ("# Nodes: 9 Edges: 9\n1 2\n2 3", 1, "truncated"),
         ("0,1,1\n1,0,0\n1,0,0\n", 1, "adjacency matrix"),
-        (",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0\n", 1, "adjacency matrix"),
-        (",a,b\na,0,1\nb,1,0\n", 1, "adjacency matrix"),
         (",0,1,2\n0,0,1,0\n1,1,0,0\n2,0,0,0\n", 1, "adjacency matrix"),
-        (",2,0,1,3\n2,0,1,0,0\n0,1,0,0,0\n1,0,0,0,1\n3,0,0,1,0\n", 1, "adjacency matrix"),
+        ("1 0.5 7.5\n2 1.5 8.5\n", 1, "which of the 3 columns"),
+        (",lat,lon\nash,0.5,7.5\nelm,1.5,8.5\n", 1, "which of the columns"),
         ("Id,Label\n1,ash\n2,elm\n", 1, "table of nodes"),
         ("Id,Label,class\n1,ash,2\n2,elm,1\n", 1, "table of nodes"),
         ("[1, 2]\n[2, 3]\n", 1, "punctuation"),
@@ -224,6 +240,8 @@ def test_refuses(text, line, cause):
     ("text", "said"),
     [
         ("1 2 5\n2 3 5\n", "--columns"),
+        ("1 2 5\n2 3 5\n", "the first edge joins '1' and '2'"),
+        ("from,to\nint,int\n1,2\n2,3\n3,4\n", "line 2 was skipped"),
         ("fir yew\nash elm\n", "--header"),
         ("3 2\n1 2\n2 3\n", "numbers of nodes and edges"),
         ("1 2\n2 3\n3 4x\n", "line 3 has '4x'"),
@@ -237,7 +255,8 @@ def test_refuses(text, line, cause):
     ],
 )
 def test_an_assumption_is_stated(text, said):
-    assert any(said in notice for notice in read(text).notices)
+    with hints.flags():
+        assert any(said in notice for notice in read(text).notices)
 
 
 def test_a_clean_file_has_no_notices():

@@ -33,7 +33,7 @@ class Sample:
 
     def __init__(self, names: Sequence[str], top: Table = (), further: Table = ()) -> None:
         self.names = names
-        self.top = [row for row in top if len(row) >= len(names)]
+        self.top = [[*row, *[""] * (len(names) - len(row))] for row in top]
         self._rows = [*self.top, *(row for row in further if len(row) == len(names))]
         self._columns: dict[int, Column] = {}
 
@@ -100,7 +100,7 @@ def _by_headings(sample: Sample) -> Ends | None:
     def is_possible(pair: Pair) -> bool:
         if pair.evidence == Evidence.WEAK:  # they count if they come first or have no rivals
             return len(free) < 4 or sorted(pair[:2]) == free[:2]
-        measures = {sample[i].kind for i in pair[:2]} <= {"time", "fraction"}
+        measures = _are_measures(sample, pair[:2])
         return bool(pair.evidence) and not (measures and len(set(free) - set(pair[:2])) > 1)
 
     found = list(filter(is_possible, headings.pairs(sample.names)))
@@ -109,7 +109,7 @@ def _by_headings(sample: Sample) -> Ends | None:
     best, chosen = found[0], [sample[i] for i in found[0][:2]]
 
     def competes(pair: Pair) -> bool:
-        if min(pair[:2]) < min(best[:2]):
+        if sorted(pair[:2]) < sorted(best[:2]):
             strong = pair.evidence >= min(Evidence.NODES, best.evidence - 1)
         else:
             strong = best.evidence < Evidence.STANDARD and pair.evidence >= Evidence.NODES
@@ -164,16 +164,23 @@ def _by_elimination(sample: Sample) -> Ends:
     free = [i for i in _free(sample) if len(names) == 2 or sample[i].kind != "time"]
     # "id" may name a node or an edge, so it is an end only where no other column can be.
     or_id = [i for i in named if i in free or squeezed(names[i]) == "id"]
-    if len(or_id) == 2:
+    if len(or_id) == 2 and not _are_measures(sample, or_id):
         return or_id[0], or_id[1]
-    if len(free) == 2 and free == named[:2]:
+    if len(free) == 2 and free == named[:2] and not _are_measures(sample, free):
         return free[0], free[1]
     if len(names) == 2 and or_id == named:
         return 0, 1
     entries = [row[1 : len(names)] for row in sample.top]
     if entries and (plausibility.is_matrix(entries) or plausibility.is_matrix(sample.top)):
         raise _doubt(sample, advice=", or --format matrix for an adjacency matrix")
+    if named[2:] and plausibility.are_lists(sample.top, [sample[i] for i in named[:3]]):
+        raise _doubt(sample, advice=", or --format adjlist for lists of neighbours")
     raise _doubt(sample)
+
+
+def _are_measures(sample: Sample, pair: Sequence[int]) -> bool:
+    """Whether two of several columns hold fractions or times."""
+    return len(sample.names) > 2 and {sample[i].kind for i in pair} <= {"time", "fraction"}
 
 
 def _by_values(sample: Sample, advice: str) -> Reading:
@@ -186,9 +193,13 @@ def _by_values(sample: Sample, advice: str) -> Reading:
         return Reading((used[0], used[1]) if used[1:] else (0, 1))
     columns = [sample[i] for i in used[:_MAX_COMPARED]]
     if other := plausibility.other_format([[row[i] for i in used] for row in sample.top], columns):
-        raise InputError(f"the rows may not be edges; give {other}, or {OPTION} if they are")
+        raise InputError(
+            f"the rows may not be edges; give {other}, or {OPTION} if they are{advice}"
+        )
     if rivals := [(used[i], used[j]) for i, j in plausibility.rivals(columns)]:
         raise _doubt(sample, [rivals[0], used[:2]], advice)
+    if "fraction" in (columns[0].kind, columns[1].kind) and plausibility.are_unlike(*columns[:2]):
+        raise _doubt(sample)
     return Reading((used[0], used[1]), assumed=True)
 
 

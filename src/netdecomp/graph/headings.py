@@ -113,7 +113,7 @@ def position(names: Sequence[str], column: str | int) -> int:
 
 def listing(names: Sequence[str]) -> str:
     """The columns, for a message."""
-    if not any(names):
+    if are_default(names):
         return f"the {len(names)} columns"
     shown = ", ".join(repr(name[:30]) for name in names[:8])
     return f"the columns {shown}{', ...' if len(names) > 8 else ''}"

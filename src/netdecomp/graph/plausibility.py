@@ -19,6 +19,7 @@ SAMPLE = 1000
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d(?::\d\d)?")
 _NO_ENTRY = ("", "-", "na", "nan", "n/a", "null", "inf", "false")
+_EPOCH = 1e8  # larger integers may be times in seconds
 _FEW = 8  # so few distinct integers resemble each other by chance
 
 
@@ -47,7 +48,7 @@ class Column:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        numbers = list(map(_value, self.values)) or [0.0]
+        numbers = list(map(_value, filter(is_number, self.values))) or [0.0]
         return min(numbers), max(numbers)
 
     @cached_property
@@ -86,12 +87,18 @@ def describes(ends: Sequence[Column], others: Sequence[Column]) -> bool:
     return same or len(set(zip(nodes, said, strict=True))) <= 1.05 * len(set(nodes))
 
 
+def are_unlike(u: Column, v: Column) -> bool:
+    """Whether two columns hold different things, or measurements."""
+    kinds = {u.kind, v.kind}
+    if u.values.isdisjoint(v.values):
+        return len(kinds) > 1 or bool(kinds & {"fraction", "time"})
+    return len(kinds) > 1 and "fraction" in kinds
+
+
 def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
     """The pairs of unnamed columns that may be the ends at least as well as the first two."""
     u, v, third = columns[:3]
-    first, apart = likeness(u, v), u.values.isdisjoint(v.values)
-    odd = (u.kind != v.kind and apart) or ({u.kind, v.kind} & {"fraction", "time"} and apart)
-    odd = odd or (u.kind != v.kind and "fraction" in (u.kind, v.kind))
+    first, apart, odd = likeness(u, v), u.values.isdisjoint(v.values), are_unlike(u, v)
     numbered = u.counts_rows and list(u.top[1:]) != list(v.top[:-1])  # and not along a path
 
     def competes(i: int, j: int) -> bool:
@@ -110,25 +117,40 @@ def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
         if (i, j) == (1, 2) and numbered:
             small = apart and overlap(a, b) > 0.3
             return small or (len(u.top) >= 20 and likeness(a, b) >= 0.75)
-        if (i, j) == (0, 2) and _is_category(u, v, third):
+        if (i, j) == (0, 2) and (_is_category(u, v, third) or _are_layers(columns)):
             return True
+        if i >= 2 and not (numbered or _repeats(u, v) or max(u.span + v.span) >= _EPOCH):
+            return False  # a capacity and a cost are alike too
         return fewest >= _FEW and likeness(a, b) >= max(0.7, 2 * first)
 
     found = [p for p in combinations(range(len(columns)), 2) if p != (0, 1) and competes(*p)]
     return sorted(found, key=lambda pair: -likeness(columns[pair[0]], columns[pair[1]]))
 
 
+def _are_layers(columns: Sequence[Column]) -> bool:
+    """Whether the rows are node, layer, node, layer: most edges stay within their layer."""
+    u, v, third, *rest = columns
+    if not rest or len(v.cells) < 4 or likeness(u, third) < 0.5:
+        return False
+    return 2 * sum(x == y for x, y in zip(v.cells, rest[0].cells, strict=True)) > len(v.cells)
+
+
 def _is_category(u: Column, v: Column, third: Column) -> bool:
     """Whether `v` has so few values that edges to them would repeat, and `third` is no time."""
     few = 4 * len(v.values) <= min(len(u.values), len(third.values)) >= _FEW
-    repeats = len(set(zip(u.top, v.top, strict=True))) <= 0.9 * len(u.top)
-    return few and repeats and third.span[1] < 1e8 and len(v.values) < 100
+    return few and len(v.values) < 100 and _repeats(u, v) and third.span[1] < _EPOCH
+
+
+def _repeats(u: Column, v: Column) -> bool:
+    return len(set(zip(u.top, v.top, strict=True))) <= 0.9 * len(u.top)
 
 
 def other_format(table: Table, columns: Sequence[Column]) -> str | None:
     """What rows of three or more unnamed cells may be instead of edges, as advice."""
     if is_matrix(table) or (columns[0].kind == "text" and is_matrix([r[1:] for r in table])):
         return "--format matrix for an adjacency matrix"
+    if are_lists(table, columns):
+        return "--format adjlist for lists of neighbours"
     if len(table) in (2, 3) and all(is_number(cell) for row in table for cell in row):
         shared = set(table[0]) & set(table[1])
         loops = any(u == v for u, v in zip(table[0], table[1], strict=True))
@@ -139,6 +161,19 @@ def other_format(table: Table, columns: Sequence[Column]) -> str | None:
         if _are_cells([row[start:] for row in table], columns[start:], 3 if start else 12):
             return "--format cells for the corners of cells, or --format adjlist for neighbours"
     return None
+
+
+def are_lists(table: Table, columns: Sequence[Column]) -> bool:
+    """Whether rows name different nodes first, and then ever fewer of the same nodes."""
+    lengths = [sum(cell not in ("", "NA") for cell in row) for row in table]
+    if len(set(lengths)) < 2 or len(columns[0].values) < len(table):
+        return False
+    if any({"", "NA"} & set(row[:length]) for row, length in zip(table, lengths, strict=True)):
+        return False
+    listed = [column.values - {"NA"} for column in columns[1:]]
+    if len(set(lengths)) < 3 and all(map(is_number, listed[1])):
+        return False  # some edges lack a weight
+    return not listed[1].isdisjoint(columns[0].values | listed[0])
 
 
 def _are_cells(table: Table, columns: Sequence[Column], least: int) -> bool:
@@ -187,9 +222,10 @@ def heads_rows_too(header: Sequence[str], table: Table) -> bool:
     whole = len(table) == len(table[0]) - 1
     if len(beside) < len(table) or not beside <= above or not (whole or len(table) >= _FEW):
         return False
-    # pandas numbers both the rows and the two or three columns of a short table of edges.
-    numbered = all(cells[0] == str(i) for i, cells in enumerate(table)) and len(table) < 4
-    return not numbered and _are_entries([cells[1:] for cells in table])
+    # A few rows of numbers may match by chance, and pandas numbers both rows and columns.
+    if all(map(is_number, filter(None, header))) and len(table) < (4 if not header[0] else _FEW):
+        return False
+    return _are_entries([cells[1:] for cells in table])
 
 
 def plain_name(name: str) -> str:

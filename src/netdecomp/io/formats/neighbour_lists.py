@@ -12,6 +12,8 @@ import numpy as np
 from ...errors import FileError
 from ...graph import Graph, builders
 from ...graph.core import WEIGHTS_IGNORED
+from ...graph.headings import words
+from ...graph.plausibility import SAMPLE, is_number
 from ..names import labels_of
 from ..options import Options
 from ..tables import rows
@@ -107,8 +109,27 @@ def _one_line(text: Text, lines: Iterator[rows.Line], delimiter: str) -> Iterato
     colon = bool(first) and first[0].endswith(b":")
     gap = " " if delimiter == rows.BLANKS else delimiter
     parted = ((at, re.sub(r":(?:\s+|$)", gap, line, count=1)) for at, line in lines)
-    for _, cells in rows.parse(text.name, parted if colon else lines, delimiter):
-        yield [cell for cell in cells if cell]
+    table = rows.parse(text.name, parted if colon else lines, delimiter)
+    lead = list(islice(table, SAMPLE))
+    # R writes NA where a list is shorter than the header.
+    absent = ("", "NA") if _has_header([cells for _, cells in lead]) else ("",)
+    if absent[1:]:
+        text.notices.append(f"line {lead.pop(0)[0]} was skipped as a header")
+    for _, cells in chain(lead, table):
+        if names := [cell for cell in cells if cell not in absent]:
+            yield names
+
+
+def _has_header(table: list[list[str]]) -> bool:
+    """Whether words stand above numbers, or headings such as friend1, friend2 above other names."""
+    below = {cell for cells in table[1:] for cell in cells} - {"", "NA"}
+    if not below or not table[0][1:] or not below.isdisjoint(table[0]):
+        return False
+    if any(map(is_number, table[0])) or max(map(len, table)) > len(table[0]):
+        return False
+    numbered = [words(name)[-1:] for name in table[0][1:3]] == [["1"], ["2"]]
+    alike = any(words(cell)[:-1] == words(table[0][1])[:-1] for cell in below)
+    return all(map(is_number, below)) or (numbered and not alike)
 
 
 def _multiline(

@@ -344,7 +344,7 @@ def _choose_columns(text: Text, names: list[str], options: Options, layout: Layo
     layout.width = len(names)
     if not any(names) and options.columns is None:
         _allow_attributes(layout)
-    if options.columns is not None or (options.weights and not any(names)):
+    if options.columns is not None or not any(names):
         names = [*names, *[""] * (max(map(len, body), default=2) - len(names))]
     settled = len(names) < 3 or (layout.any_width and not any(names))
     sample = columns.Sample(names, body, () if settled else _further_rows(text, layout))
@@ -357,7 +357,7 @@ def _choose_columns(text: Text, names: list[str], options: Options, layout: Layo
         layout.weight = 2
     elif options.weights:
         layout.weight = columns.weight_column(sample, layout.ends, options.weights)
-    if reading.assumed:
+    if reading.assumed and (layout.width > 2 or layout.weight):
         layout.notices.append(columns.assumption(sample, layout.ends, layout.weight))
     layout.notices += [WEIGHTS_IGNORED] * columns.has_weights(names, layout.ends)
     if "_id" in names and {names[i] for i in layout.ends} == {"_start", "_end"}:
