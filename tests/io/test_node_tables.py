@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
+from shared_files import shared
 
 import netdecomp as nd
 from netdecomp.io import node_tables
@@ -64,6 +65,7 @@ def test_columns_go_by_their_headings_in_any_order(kind, saved):
         "2.5\n0\n7\n1\n",
         "load\n2.5\n0\n7\n1\n",
         "Loads of 2024\n\nbus;MW\n3;1\n2;7\n1;0\n0;2,5\n",
+        "bus_id,load\nint,MW\n3,1\n2,7\n1,0\n0,2.5\n",
         ",0\n3,1\n2,7\n1,0\n0,2.5\n",
         "# weight node\n2.5 0\n0 1\n7 2\n1 3\n",
         '"node" "load"\n"1" 3 1\n"2" 2 7\n"3" 1 0\n"4" 0 2.5\n',
@@ -78,6 +80,36 @@ def test_forms_of_weight_files(text, saved):
 def test_the_labels_tell_which_column_names_the_nodes(saved):
     path = saved("Id,Label,size\n0,Zoe\u0308,3\n1,Mill,1\n2,Old Quay,2\n")
     assert node_tables.node_weights(TOWNS, path, "size").tolist() == [1, 2, 3]
+
+
+def test_a_long_table_is_read_as_a_short_one_is(saved):
+    rng, graph = np.random.default_rng(0), nd.generators.path(5000)
+    weights, order = rng.random(graph.n), rng.permutation(graph.n)
+    frame = pd.DataFrame({"y": 1 - weights, "weight": weights, "node": graph.labels, "x": weights})
+    text = frame.iloc[order].reset_index(drop=True).to_csv()
+    for extra in ("", "5000,1,1,9999,1\n"):
+        assert np.array_equal(node_tables.node_weights(graph, saved(text + extra)), weights)
+        assert np.array_equal(
+            node_tables.node_positions(graph, saved(text + extra)), frame[["x", "y"]]
+        )
+    assert np.array_equal(
+        node_tables.node_weights(graph, saved(frame.weight.to_csv(index=False))), weights
+    )
+    with pytest.raises(nd.FileError, match="line 5002: node '7' has a second weight"):
+        node_tables.node_weights(graph, saved(text + "5000,1,1,7,1\n"))
+
+
+def test_the_misread_side_files():
+    folder = shared("misread")
+    assert node_tables.node_lists(PATH, folder / "side_lists_pandas_row_numbers.csv")[0] == [
+        10,
+        11,
+        12,
+    ]
+    first = {"pandas_row_numbers": [0.5, 0.5], "node_id_and_name": [50.5, 4.1]}
+    first |= {"stop_lat_stop_lon": [4.1, 50.5], "gtfs_stops": [4.1, 50.5]}
+    for name, point in first.items():
+        assert node_tables.node_positions(PATH, folder / f"side_xy_{name}.csv")[0].tolist() == point
 
 
 def test_weights_in_memory(saved):

@@ -18,7 +18,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -26,23 +26,20 @@ import numpy as np
 
 from .._runtime.types import Array, Int32s
 from ..errors import FileError, InputError
-from ..graph import Graph, headings
+from ..graph import Graph
 from .tables import rows
 from .tables.by_node import Chosen, Entry, Nodes, NodeTable, Wanted
+from .tables.node_values import IDS, LISTS, POSITIONS, SET, WEIGHTS
 from .tables.sheets import open_table
-from .text import Text, open_text
+from .text import Text
 
 _Path: TypeAlias = str | os.PathLike[str]
 
 # int() refuses much longer ones. pandas writes 5.0 in a column that has empty cells.
 _INTEGER = re.compile(r"[0-9]{1,4000}|[0-9]{1,15}\.0")
 _SEPARATORS = re.compile(r"[\s,;|()\[\]{}]+")
+_LONG = 4000
 _UNKNOWN = ("", "na", "n/a", "null")
-_AXES = (("x", "y"), ("longitude|long|lon|lng", "latitude|lat"), ("easting|east", "northing|north"))
-_COLOURS = re.compile(r".*(?:colou?r|list|palette|channel|allowed).*|\D*[0-9]+|")
-_NO_COLOURS = re.compile(
-    r".*(?:weight|degree|name|label|id|lat|latitude|lon|longitude)|[xyz]|size|count|population"
-)
 
 
 def node_weights(
@@ -59,9 +56,12 @@ def node_weights(
     the graph lacks are passed over. A weight that is missing, negative or not finite is an error.
     """
     if isinstance(value, str | os.PathLike):
-        nodes = Nodes(graph)
-        entries = _entries(value, nodes, _WEIGHTS, column, encoding, option)
-        weights = _numbers(value, entries, nodes, _WEIGHTS)[:, 0]
+        nodes, text = Nodes(graph), open_table(value, encoding)
+        plain = _plain_numbers(text, nodes, WEIGHTS, column)
+        if plain is not None and plain.min() >= 0:
+            return plain[:, 0]
+        entries = _entries(text, nodes, WEIGHTS, column, option)
+        weights = _numbers(value, entries, nodes, WEIGHTS)[:, 0]
     else:
         weights = _weights_in_memory(graph, value)
     for v in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
@@ -118,7 +118,7 @@ def node_set(
     """
     if isinstance(value, str | os.PathLike):
         nodes = Nodes(graph)
-        entries = _entries(value, nodes, _SET, column, encoding, option)
+        entries = _entries(open_table(value, encoding), nodes, SET, column, option)
         _check_known(value, entries, nodes)
         listed = {node for _, node, _ in entries}
         return np.flatnonzero([node in listed for node in nodes.names]).astype(np.int32)
@@ -144,7 +144,8 @@ def node_lists(
 ) -> list[list[int]]:
     """Each node's colours, by node index."""
     nodes = Nodes(graph)
-    return _integers(path, _entries(path, nodes, _LISTS, column, encoding, option), nodes, _LISTS)
+    entries = _entries(open_table(path, encoding), nodes, LISTS, column, option)
+    return _integers(path, entries, nodes, LISTS)
 
 
 def node_ids(
@@ -157,8 +158,8 @@ def node_ids(
 ) -> list[int]:
     """Each node's identifier, by node index."""
     nodes = Nodes(graph)
-    entries = _entries(path, nodes, _IDS, column, encoding, option)
-    return [values[0] for values in _integers(path, entries, nodes, _IDS)]
+    entries = _entries(open_table(path, encoding), nodes, IDS, column, option)
+    return [values[0] for values in _integers(path, entries, nodes, IDS)]
 
 
 def node_positions(
@@ -173,14 +174,16 @@ def node_positions(
 
     The file may name nodes that the graph lacks, so one file serves all parts of a network.
     """
-    nodes = Nodes(graph)
+    nodes, text = Nodes(graph), open_table(path, encoding)
     if ".co" in _suffixes(path):
-        entries = list(_dimacs_entries(open_text(path, encoding)))
+        entries = list(_dimacs_entries(text))
+    elif (plain := _plain_numbers(text, nodes, POSITIONS, column)) is not None:
+        return plain
     else:
-        entries = _entries(path, nodes, _POSITIONS, column, encoding, option)
+        entries = _entries(text, nodes, POSITIONS, column, option)
     if not entries:
         raise FileError(path, "holds no coordinates")
-    return _numbers(path, entries, nodes, _POSITIONS)
+    return _numbers(path, entries, nodes, POSITIONS)
 
 
 def _suffixes(path: _Path) -> list[str]:
@@ -188,22 +191,46 @@ def _suffixes(path: _Path) -> list[str]:
 
 
 def _entries(
-    path: _Path,
-    nodes: Nodes,
-    wanted: Wanted,
-    column: Chosen,
-    encoding: str | None,
-    option: str | None,
+    text: Text, nodes: Nodes, wanted: Wanted, column: Chosen, option: str | None
 ) -> list[Entry]:
-    text = open_table(path, encoding)
-    if ".json" in _suffixes(path):
+    if ".json" in _suffixes(text.name):
         return list(_json_entries(text, wanted))
-    table, comment = rows.all_rows(text)
-    if wanted is _SET and column is None:
+    table, _, comment = rows.all_rows(text)
+    if wanted is SET and column is None:
         table = _one_node_a_row(text, table, nodes)
-    elif wanted is _POSITIONS and ".xyz" in _suffixes(path) and table and len(table[0][1]) == 3:
+    elif wanted is POSITIONS and ".xyz" in _suffixes(text.name) and table and len(table[0][1]) == 3:
         comment = ["x", "y", "z"]
     return NodeTable(text.name, table, nodes, wanted, option, comment).entries(column)
+
+
+def _plain_numbers(text: Text, nodes: Nodes, wanted: Wanted, column: Chosen) -> Array | None:
+    """What `_numbers` gives, without a loop over the rows; None unless the table is long and plain.
+
+    Its first rows tell the columns. Whatever is odd or wrong is left to the careful reader.
+    """
+    if text.last_line < _LONG or {".json", ".xyz"} & set(_suffixes(text.name)):
+        return None
+    try:
+        first, delimiter, comment = rows.all_rows(text, _LONG // 2)
+        table = NodeTable(text.name, first, nodes, wanted, None, comment)
+        node, values = table.columns(column)
+        index = {name: v for v, name in enumerate(nodes.names)}
+        places, numbers = [], []
+        for start, stop in text.blocks(rows.offset_after(text, table.rows[0][0] - 1)):
+            block = text.data[start:stop].decode()
+            found = rows.plain_columns(block, delimiter, table.width, [node or 0, *values])
+            if found is None:
+                return None
+            places.append(np.fromiter(map(index.__getitem__, found[0] * (node is not None)), int))
+            numbers.append(np.array(found[1:], np.float64).T)
+    except (ValueError, LookupError):
+        return None
+    result, place = np.concatenate(numbers), np.concatenate(places)
+    if result.shape != (len(nodes.names), wanted.count) or not np.isfinite(result).all():
+        return None
+    if node is None:
+        return result if nodes.are_numbers else None
+    return result[np.argsort(place)] if np.bincount(place).max() == 1 else None
 
 
 def _one_node_a_row(text: Text, table: list[rows.Row], nodes: Nodes) -> list[rows.Row]:
@@ -224,7 +251,7 @@ def _json_entries(text: Text, wanted: Wanted) -> Iterator[Entry]:
         raise FileError(text.name, f"is not valid JSON: {error.msg}", error.lineno) from None
     except (ValueError, RecursionError):
         raise FileError(text.name, "holds a number too long, or lists nested too deeply") from None
-    if wanted is _SET:
+    if wanted is SET:
         if not isinstance(content, list):
             raise FileError(text.name, "must hold one list of nodes")
         return ((None, str(node), []) for node in content)
@@ -264,7 +291,7 @@ def _by_index(path: _Path, found: Mapping[str, Any], nodes: Nodes, wanted: Wante
 def _integers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) -> list[list[int]]:
     _check_known(path, entries, nodes)
     # One column may hold whole lists, as in "[1, 2]". Among several, "1,200" is no list.
-    in_one_cell = wanted is _LISTS and not any(any(cells[1:]) for _, _, cells in entries)
+    in_one_cell = wanted is LISTS and not any(any(cells[1:]) for _, _, cells in entries)
     found: dict[str, list[int]] = {}
     for line, node, cells in entries:
         words = [w for w in (_SEPARATORS.split("".join(cells)) if in_one_cell else cells) if w]
@@ -275,7 +302,7 @@ def _integers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) -
                 shown = word[:40] if line is None else repr(word[:40])
                 cause = f"node {node!r} has {shown}, not a non-negative integer"
                 raise FileError(path, cause, line)
-        if wanted is _IDS and len(words) != 1:
+        if wanted is IDS and len(words) != 1:
             raise FileError(path, f"node {node!r} needs one id, but has {len(words)}", line)
         found[node] = [int(word.removesuffix(".0")) for word in words]
     return _by_index(path, found, nodes, wanted)
@@ -285,7 +312,7 @@ def _numbers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) ->
     """An array with a row of values for each node index."""
     cells = [cell for _, _, values in entries for cell in values]
     commas = rows.with_decimal_points(cells) is not cells
-    noun = "coordinate" if wanted is _POSITIONS else wanted.noun
+    noun = "coordinate" if wanted is POSITIONS else wanted.noun
     found: dict[str, list[float]] = {}
     for line, node, values in entries:
         numbers = []
@@ -296,7 +323,7 @@ def _numbers(path: _Path, entries: list[Entry], nodes: Nodes, wanted: Wanted) ->
                 cause = f"a {noun} must be a number, not {cell[:60]!r} for node {node[:40]!r}"
                 raise FileError(path, cause + hint, line)
             numbers.append(math.nan if math.isnan(number) else number)
-        if wanted is _POSITIONS:
+        if wanted is POSITIONS:
             del numbers[2:]  # a height
         if len(numbers) != wanted.count:
             raise FileError(path, f"node {node!r} has {len(numbers)} numbers as its {noun}", line)
@@ -314,51 +341,3 @@ def _parse(text: str) -> float | None:
         if "−" in text:
             return _parse(text.replace("−", "-"))
         return math.nan if text.lower() in _UNKNOWN else None
-
-
-def _the_one_headed(pattern: str, names: Sequence[str], free: Sequence[int]) -> list[int] | None:
-    found = [i for i in free if re.fullmatch(pattern, headings.squeezed(names[i]))]
-    return found if len(found) == 1 else None
-
-
-def _axes(names: Sequence[str], free: Sequence[int]) -> list[int] | None:
-    """The columns of x and y: plain headings, or else one pair such as stop_lon and stop_lat."""
-    pairs = []
-    for axes in _AXES:
-        x, y = (_by_rest(axis, names, free) for axis in axes)
-        if "" in x and "" in y:
-            return [x[""], y[""]]
-        pairs += [[x[rest], y[rest]] for rest in x if rest in y and x[rest] != y[rest]]
-    return pairs[0] if len(pairs) == 1 else None
-
-
-def _by_rest(axis: str, names: Sequence[str], free: Sequence[int]) -> dict[str, int]:
-    """The columns whose headings name an axis, by what else they say."""
-    return {
-        re.sub(axis, "", word, count=1): i
-        for i in reversed(free)
-        if re.search(axis, word := headings.squeezed(names[i]))
-    }
-
-
-def _colour_columns(names: Sequence[str], free: Sequence[int]) -> list[int] | None:
-    """All that are not known to be something else, unless only some are headed like colours."""
-    words = {i: headings.squeezed(names[i]) for i in free}
-    like = [i for i in free if _COLOURS.fullmatch(words[i])]
-    rest = [i for i in free if i in like or not _NO_COLOURS.fullmatch(words[i])]
-    return (rest or list(free)) if like == rest or not any(words[i] for i in like) else None
-
-
-_WEIGHTS = Wanted(
-    "weight",
-    "NODE,WEIGHT",
-    1,
-    lambda names, free: _the_one_headed("(?:node|vertex)?(?:weights?|wt|w)", names, free),
-    in_order=True,
-)
-_IDS = Wanted(
-    "id", "NODE,ID", 1, lambda names, free: _the_one_headed("u?id|identifier", names, free)
-)
-_LISTS = Wanted("list", "NODE,COLOUR,...", None, _colour_columns)
-_POSITIONS = Wanted("position", "NODE,X,Y", 2, _axes, in_order=True)
-_SET = Wanted("node", "NODE", 0, lambda names, free: None)

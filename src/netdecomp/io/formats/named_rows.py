@@ -49,7 +49,9 @@ def with_named_rows(
     comments: list[int] = []
     lone: list[str] = []
     blocks = _columns(text, start, layout, layout.ends, comments, lone)
-    names = chain.from_iterable(chain.from_iterable(zip(*ends, strict=True) for ends in blocks))
+    names: Iterator[str] = chain.from_iterable(
+        chain.from_iterable(zip(*ends, strict=True) for ends in blocks)
+    )
     row = None
     if split not in (None, "none"):
         names, row = _split_cells(list(names), str(split), len(u), lone)

@@ -84,14 +84,18 @@ class NodeTable:
     comment: list[str] = field(default_factory=list)
     """The cells of the last comment above the rows, which may be their header."""
 
-    def entries(self, chosen: Chosen = None) -> list[Entry]:
-        """Each row's node and values."""
-        if not self.rows:
-            return []
+    def columns(self, chosen: Chosen) -> tuple[int | None, list[int]]:
+        """The column of the nodes, if there is one, and those of the values. Drops the header."""
         given = _as_list(chosen)
         with blaming(self.name, self.rows[0][0]):
             self._take_header(given)
-            node, values = self._given(given) if given else self._columns(None)
+            return self._given(given) if given else self._columns(None)
+
+    def entries(self, chosen: Chosen) -> list[Entry]:
+        """Each row's node and values."""
+        if not self.rows:
+            return []
+        node, values = self.columns(chosen)
         if node is None:
             self._check_order()
         found: list[Entry] = []
@@ -112,7 +116,11 @@ class NodeTable:
         start = next(has_names, None) if named else None
         if start is None:
             start = next((i for i in range(len(lead)) if self._is_data(lead, i)), len(lead) > 1)
-        header, self.rows = (lead[start - 1] if start else []), self.rows[start:]
+        above, self.rows = lead[:start], self.rows[start:]
+        # A row of units may stand between the header and the values.
+        units = len(above) > 1 and len(above[-2]) == len(above[-1]) and not named
+        units = units and any(map(_node_rank, above[-2])) and not any(map(_node_rank, above[-1]))
+        header = above[-1 - units] if above else []
         self.width = max((len(cells) for _, cells in self.rows), default=len(header))
         if not start and len(self.comment) == self.width:
             says = self.wanted.headed(self.comment, range(self.width)) or named
@@ -166,12 +174,14 @@ class NodeTable:
         if not any(self.headings) and (count is None or not self._is_rectangular()):
             return node, free  # whoever reads the values says which row is wrong
         values = self.wanted.headed(self.headings, numeric)
-        if values is None and len(numeric) == count:
+        # Any two numbers could be a position, so their headings must tell them from other columns.
+        others = count == 2 and any(self.headings) and len(free) > 2
+        if values is None and len(numeric) == count and not others:
             values = numeric
         if values is None and count == 2 and not any(self.headings) and len(numeric) == 3:
             values = numeric[:2]  # x, y and z
         if values is None:
-            raise self._doubt(f"give each node's {self.wanted.noun}")
+            raise self._doubt(f"to take for each node's {self.wanted.noun}")
         return node, values
 
     def _node_column(self, free: list[int]) -> int:

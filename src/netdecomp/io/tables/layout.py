@@ -89,9 +89,9 @@ def find_layout(text: Text, options: Options, any_width: bool = False) -> Layout
         if second or layout.matrix or _is_header(text, table, options, layout):
             last = body.pop(0)[0] if second else number + sum(cell.count("\n") for cell in first)
             layout.header, layout.first_rows = first, body
-            layout.start = _offset_after(text, last)
+            layout.start = rows.offset_after(text, last)
         else:
-            layout.first_rows, layout.start = table, _offset_after(text, number - 1)
+            layout.first_rows, layout.start = table, rows.offset_after(text, number - 1)
         if not layout.matrix:
             comments = [line for at, line in sample if at < number and is_comment(line)]
             _choose_columns(text, _headings(text, comments, options, layout), options, layout)
@@ -129,17 +129,6 @@ def _filled(cells: Sequence[str]) -> list[str]:
 
 def _shown(cells: Sequence[str]) -> str:
     return ", ".join(repr(cell[:40]) for cell in _filled(cells)[:3])
-
-
-def _offset_after(text: Text, lines: int) -> int:
-    offset = 0
-    for start, stop in text.blocks():
-        if (count := text.data.count(b"\n", start, stop)) >= lines:
-            break
-        offset, lines = stop, lines - count
-    for _ in range(lines):
-        offset = text.end_of_line(offset)
-    return offset
 
 
 def _has_hashtags(sample: Sequence[Line], table: Sequence[Row], layout: Layout) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, repeat
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ...errors import FileError
 from ...graph.headings import surely_name_ends
@@ -206,18 +206,37 @@ class UnclosedQuote(FileError):
     """A row whose end was not found."""
 
 
-def all_rows(text: Text) -> tuple[list[Row], list[str]]:
-    """All rows but comments and blank ones, and the cells of the last comment above them."""
+class AllRows(NamedTuple):
+    rows: list[Row]
+    delimiter: str
+    comment: list[str]
+    """The cells of the last comment above the rows, which may be their header."""
+
+
+def all_rows(text: Text, limit: int | None = None) -> AllRows:
+    """The rows, or the first `limit` of them, without comments and blank ones."""
     sample, hint = first_lines(text)
     delimiter = hint or find_delimiter(sample)
     lines = (line for line in text.lines(table_start(text)) if not is_comment(line[1]))
-    rows = list(parse(text.name, lines, delimiter))
+    rows = list(islice(parse(text.name, lines, delimiter), limit))
     if not text.data.isascii():
         text.check_names([cell for _, cells in rows for cell in cells])
-    above = [line for at, line in sample if rows and at < rows[0][0]]
-    return rows, split_line(above[-1].lstrip("#% \t"), delimiter) if above else []
+    above = [line.lstrip("#% \t") for at, line in sample if rows and at < rows[0][0]]
+    return AllRows(rows, delimiter, split_line(above[-1], delimiter) if above else [])
+
+
+def offset_after(text: Text, lines: int) -> int:
+    """Where the line after so many starts."""
+    offset = 0
+    for start, stop in text.blocks():
+        if (count := text.data.count(b"\n", start, stop)) >= lines:
+            break
+        offset, lines = stop, lines - count
+    for _ in range(lines):
+        offset = text.end_of_line(offset)
+    return offset
 
 
 def read_rows(source: Any, encoding: str | None = None) -> list[Row]:
     """All rows of a table file, without comments and blank rows."""
-    return all_rows(open_text(source, encoding))[0]
+    return all_rows(open_text(source, encoding)).rows
