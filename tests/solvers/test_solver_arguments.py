@@ -71,7 +71,7 @@ def test_malformed_lists_are_refused(lists, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "luby"}, "choose one of greedy, derandomized, shattering"),
+        ({"method": "luby"}, "choose one of greedy, degree, derandomized, shattering"),
         ({"engine": "congest"}, "There are array: greedy"),
         ({"method": "shattering", "engine": "array"}, "congest: derandomized, shattering"),
         ({"decomposition": "d.npz"}, "result of decompose, not str"),

@@ -33,10 +33,11 @@ def command(capsys):
 @pytest.mark.parametrize("method", SOLVER_METHODS)
 @pytest.mark.parametrize("name", ["mis", "color"])
 def test_commands_save_what_the_library_returns(name, method, command):
-    options = f"--method {method} --patience 2 --seed 3"
+    keywords = {"seed": 3} if method == "degree" else {"seed": 3, "patience": 2}
+    options = f"--method {method} " + " ".join(f"--{k} {v}" for k, v in keywords.items())
     summary = json.loads(command(f"{name} cycle.txt {options} -o out.npz --json"))
     solve = nd.maximal_independent_set if name == "mis" else nd.coloring
-    result = solve(nd.read_graph("cycle.txt"), method, patience=2, seed=3)
+    result = solve(nd.read_graph("cycle.txt"), method, **keywords)
     result.save("library.npz")
     assert Path("out.npz").read_bytes() == Path("library.npz").read_bytes()
     assert summary["stats"] == result.stats
@@ -54,6 +55,24 @@ def test_readable_summaries(command):
     out = command(f"mis cycle.txt --method shattering --constants {constants} --bandwidth 30")
     for text in ("20 nodes left in 1 component", "(no instance)", "ruling set", "30 bits"):
         assert text in out
+
+
+def test_node_weights(command):
+    Path("weights.csv").write_text("node,cost,gain\na,9,1\nb,1,2.5\nc,9,1\n")
+    line = "mis path.txt --node-weights weights.csv --node-weights-columns node,gain"
+    assert "1 node, of total weight 2.5" in command(f"{line} --method degree -o set.npz")
+    assert nd.load("set.npz").nodes == ["b"]
+    assert "takes no node_weights; the methods that do are degree" in command(line, 2)
+    assert "takes no --node-weights" in command(f"{line} --engine mpi", 2)
+    assert "is an input" in command(f"{line} --method degree -o weights.csv", 2)
+
+
+def test_balance(command):
+    line = "color cycle.txt --method degree --power 2 --balance"
+    summary = json.loads(command(f"{line} --json -o even.npz"))
+    assert [summary[key] for key in ("num_colors", "smallest_class", "largest_class")] == [4, 5, 5]
+    assert "5 to 5" in command("verify cycle.txt even.npz")
+    assert "takes no --balance" in command("color cycle.txt --balance --engine mpi", 2)
 
 
 def test_a_saved_decomposition_and_lists(command):
