@@ -15,7 +15,9 @@ from reading_checks import assert_same, edge_set, read, refusal
 
 import netdecomp as nd
 from netdecomp.graph import hints
+from netdecomp.io import detection
 from netdecomp.io.options import FORMATS
+from netdecomp.io.text import Text
 
 PATH = nx.path_graph(4)
 A = nx.to_scipy_sparse_array(PATH, dtype=float)
@@ -134,6 +136,16 @@ def test_spatial_weights_keep_their_islands():
             assert (graph.labels.tolist(), graph.m) == (["a", "b", "c"], 1)
     assert read("0 3 wards ID\n1 3 0.5\n3 1 0.5\n").labels.tolist() == [1, 2, 3]
     assert "left out" in read("3\n10 30 0.5\n", "g.gwt").notices[0]
+
+
+def test_small_edge_lists_are_taken_for_no_new_format():
+    rng = np.random.default_rng(0)
+    for _ in range(1500):
+        rows = rng.integers(rng.integers(2), 5, (rng.integers(1, 7), rng.integers(2, 4)))
+        content = "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
+        assert detection.binary_format(content) is None
+        guess = detection.text_format(Text("g", content, None), "g")
+        assert guess.format in ("edgelist", "metis", "mtx"), content
 
 
 NAMED = nx.Graph([("a", "b")])

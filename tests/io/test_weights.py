@@ -252,6 +252,7 @@ def test_a_weighted_graph_goes_out_and_comes_back():
     ):
         assert weights_of(same) == expected and not same.weights.flags.writeable
         assert same.weights_digest == graph.weights_digest
+    assert set(graph.to_scipy(weights=False).data) == {1}
     doubled = nd.as_graph(graph, weights=2 * graph.edge_weights())
     assert doubled.weights_digest != graph.weights_digest
     assert doubled.fingerprint == graph.fingerprint

@@ -6,14 +6,13 @@ neighbours in each. Nothing here is compiled, so reading a graph never waits for
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._runtime.limits import memory_bytes as memory_bytes
 from .._runtime.threads import Workers
 from .._runtime.types import Array, Int32s, Int64s
 from ..errors import InputError
@@ -40,22 +39,6 @@ class Adjacency(NamedTuple):
 def pieces(length: int, size: int = _PIECE) -> Iterator[slice]:
     """Slices that cover ``range(length)``."""
     return (slice(start, min(start + size, length)) for start in range(0, length, size))
-
-
-def memory_bytes() -> int:
-    """The memory that this process may use; 64 GiB where the system does not say."""
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ImportError):
-        import resource
-
-        if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            limits.append(address_space)
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(ValueError, OSError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(limits, default=64 << 30)
 
 
 def check_node_count(n: int) -> None:

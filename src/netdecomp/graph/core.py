@@ -193,12 +193,17 @@ class Graph:
         forward: Array = self.weights[adjacency.tails(self.indptr) < self.indices]
         return forward
 
-    def to_scipy(self) -> Any:
-        """The adjacency matrix as a SciPy ``csr_array`` by node index: the weights, or ones."""
+    def to_scipy(self, weights: bool = True) -> Any:
+        """The adjacency matrix as a SciPy ``csr_array`` by node index.
+
+        Its entries are the edges' weights. They are ones if the graph has no weights, or if
+        `weights` is False.
+        """
         from scipy.sparse import csr_array
 
         offsets = self.indptr.astype(np.int32 if len(self.indices) < 2**31 else np.int64)
-        entries = np.ones(len(self.indices)) if self.weights is None else self.weights.copy()
+        given = self.weights if weights else None
+        entries = np.ones(len(self.indices)) if given is None else given.copy()
         return csr_array((entries, self.indices.copy(), offsets), shape=(self.n, self.n))
 
     def to_networkx(self) -> Any:

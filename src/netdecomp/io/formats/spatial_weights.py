@@ -16,43 +16,50 @@ from ...graph.weights import no_weights
 from ..names import labels_of
 from ..options import Options
 from ..text import Text
-from .numbered import miscount, node_count
+from .numbered import are_counts, miscount, node_count
 
 _HEADER = re.compile(rb"\s*+(?:[01][ \t]++(?=[0-9]))?([0-9]{1,99})((?:[ \t][^\n]*+)?)\n")
+_NUMBER = re.compile(rb"(?i)[-+.0-9][-+.0-9e]*|nan")
+_SAMPLE = 1 << 16
 _COUNT = re.compile(r"[0-9]{1,18}")
 
 
 def guess(text: Text) -> str | None:
-    """Which of the two formats the first lines have, if any."""
+    """Which of the two formats the first lines have, if they can hardly be an edge list."""
     head = _HEADER.match(text.data)
     if head is None:
         return None
-    names, lines = head[2].split(), text.data[head.end() : head.end() + (1 << 16)].split(b"\n")[:-1]
-    flagged = len(head[0].split()) == len(names) + 2
-    titled = flagged and len(names) > 1 and bool(re.search(rb"[A-Za-z_]{2}", names[-1]))
-    if names and not titled:
-        return None
-    rows = [line.split() for line in lines]
-    if titled and any(rows) and all(len(row) == 3 for row in rows if row):
-        return "gwt"
-    filled = iter([row for row in rows if row])
-    seen, linked = set(), False
-    for row in filled:
-        if len(row) != 2 or not _COUNT.fullmatch(row[1].decode("latin-1")) or row[0] in seen:
-            return None
-        seen.add(row[0])
-        linked |= int(row[1]) > 0
-        if int(row[1]) and len(next(filled, [b""] * min(int(row[1]), 9999))) != int(row[1]):
-            return None
-    if not (titled or linked):
-        return None
-    whole = len(text.data) <= head.end() + (1 << 16)
-    # Under a bare count, a short list of pairs could pass by chance, unless the count fits too.
-    return (
-        "gal"
-        if seen and (titled or len(seen) > 4 or (whole and len(seen) == int(head[1])))
-        else None
+    words, sample = head[0].split(), text.data[head.end() : head.end() + _SAMPLE]
+    titled = (
+        len(words) > 3
+        and len(head[2].split()) == len(words) - 2
+        and not _NUMBER.fullmatch(words[-1])
     )
+    if len(words) > 1 and not titled:
+        return None
+    rows = [line.split() for line in sample.split(b"\n")[:-1] if line.strip()]
+    if titled and rows and all(len(row) == 3 and _NUMBER.fullmatch(row[2]) for row in rows):
+        return "gwt"
+    lists = _neighbour_lists(rows)
+    if lists is None or not any(lists.values()):
+        return None
+    # Under a bare count, pairs may fall into this pattern by chance.
+    uneven = len(lists) > 2 and any(len(row) not in (0, 2) for row in lists.values())
+    whole = len(lists) == int(head[1]) and all(set(row) <= lists.keys() for row in lists.values())
+    return "gal" if titled or uneven or whole or len(lists) > 20 else None
+
+
+def _neighbour_lists(rows: list[list[bytes]]) -> dict[bytes, list[bytes]] | None:
+    """Each node's neighbours, if the rows have GAL's form as far as they go."""
+    lists: dict[bytes, list[bytes]] = {}
+    rest = iter(rows)
+    for row in rest:
+        if len(row) != 2 or not are_counts(row[1:]) or row[0] in lists:
+            return None
+        lists[row[0]] = next(rest, []) if int(row[1]) else []
+        if len(lists[row[0]]) not in (0, int(row[1])):
+            return None
+    return lists
 
 
 def _header(text: Text) -> tuple[int, int]:
@@ -106,7 +113,7 @@ def read_gal(text: Text, options: Options) -> Graph:
 def read_gwt(text: Text, options: Options) -> Graph:
     """A line ``id id weight`` for each ordered pair. A node with no neighbours has no line."""
     offset, first = text.next_line()
-    headless = len(first) == 3 and re.fullmatch(rb"[-+.0-9eE]+", first[2])
+    headless = len(first) == 3 and _NUMBER.fullmatch(first[2])
     n, start = (None, offset) if headless else _header(text)
     position: dict[str, int] = {}
     ends, values, numbers = [], [], []
