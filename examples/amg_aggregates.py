@@ -32,7 +32,7 @@ if __name__ == "__main__":
     b = np.random.default_rng(0).random(A.shape[0])
 
     # Blocks make the first level, and PyAMG's own aggregation the coarser ones.
-    first = ("predefined", {"AggOp": aggregates(A, max_size=4)})
+    first = ("predefined", {"AggOp": aggregates(A, max_size=9)})
     for name, aggregate in (("PyAMG's aggregates", "standard"), ("blocks", [first, "standard"])):
         solver = pyamg.smoothed_aggregation_solver(A, aggregate=aggregate)
         cost = f"operator complexity {solver.operator_complexity():.2f}"

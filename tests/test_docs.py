@@ -13,7 +13,7 @@ import pytest
 import netdecomp as nd
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
 
 
@@ -47,6 +47,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
         for command in commands(code):
             run = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=600)
             assert run.returncode == 0, f"{shlex.quote(command)}\n{run.stdout}{run.stderr}"
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_example_files_run(script, tmp_path):
+    run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0 and run.stdout, run.stderr
 
 
 def anchors(page):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._runtime.checks import integer
 from ..._runtime.progress import ProgressCallback
@@ -14,12 +14,14 @@ from ..parser import Commands, add_command
 
 if TYPE_CHECKING:
     from ...graph import Graph
+    from ...result import Decomposition
+    from ...verification import Report
 
 ORDER = 110
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "demo", "decompose and verify a generated mesh", run)
+    parser = add_command(commands, "demo", "split a generated mesh in two ways, and verify both", run)
     parser.add_argument(
         "--size", type=int, default=200, metavar="N", help="an N×N mesh; default: 200"
     )
@@ -43,16 +45,25 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _demonstrate(args: argparse.Namespace, graph: Graph, progress: ProgressCallback) -> Summary:
+    from ...applications.blocking import blocks
     from ...decomposition import decompose
     from ...verification import verify
 
-    result = decompose(graph, threads=args.threads, progress=progress)
-    report = verify(graph, result, threads=args.threads, progress=progress)
-    lines = [("", ""), *report.lines()]
+    shared: dict[str, Any] = {"threads": args.threads, "progress": progress}
+    tiling, carving = blocks(graph, max(args.size, 2), **shared), decompose(graph, **shared)
+    first, second = (_verified(graph, r, verify(graph, r, **shared)) for r in (tiling, carving))
+    summary = Summary({"blocks": first.values}, first.lines, first.ok) + second
     if args.output is not None:
-        from ...viz import plot
+        from ...viz.panels import side_by_side
 
-        plot(graph, result, args.output, progress=progress)
-        lines.append(("picture", args.output))
-    verdict = Summary({"verification": report.to_dict()}, lines, report.ok)
-    return summaries.of(result, graph) + verdict
+        titles = f"Blocks of at most {tiling.max_size} nodes", "The paper's carving"
+        results = dict(zip(titles, (tiling, carving), strict=True))
+        side_by_side(graph, results, args.output, progress=progress)
+        summary += Summary(lines=[("", ""), ("picture", args.output)])
+    return summary
+
+
+def _verified(graph: Graph, result: Decomposition, report: Report) -> Summary:
+    own = summaries.of(result, graph)
+    verdict = Summary({"verification": report.to_dict()}, [("", ""), *report.lines()], report.ok)
+    return Summary(lines=[("", "")]) + own + verdict
