@@ -182,7 +182,7 @@ def coloring(
         For ``"greedy"``: a decomposition of `G`, of at least this `power`, to use in place of a
         new one.
     constants : mapping or str, optional
-        For ``"shattering"``: values for any of ``iterations``, ``low_degree``,
+        For ``"shattering"``: values for any of ``iterations``, ``low_degree``, ``trial_odds``,
         ``restart_iterations``, ``component_size``, ``instances`` and ``instance_iterations``; or
         the preset ``"every-stage"``. The result's ``params`` show those that were used.
     patience, max_radius, ids, engine, seed, bandwidth, threads, progress : optional

@@ -30,14 +30,14 @@ _WHICH_METHOD = (
 def add_commands(commands: Commands) -> None:
     summary = "find a maximal independent set"
     parser = add_command(commands, "mis", summary, partial(_run, problem="mis"))
-    parser.epilog = _WHICH_METHOD.format(best="the largest set in the least time")
+    parser.epilog = _WHICH_METHOD.format(best="a larger set in less time")
     _add_options(parser)
     add_node_table(
         parser, "node_weights", "for degree: look for a heavy set; a table of NODE, WEIGHT"
     )
     summary = "colour the nodes with at most Δ+1 colours, or from lists"
     parser = add_command(commands, "color", summary, partial(_run, problem="color"))
-    parser.epilog = _WHICH_METHOD.format(best="the fewest colours")
+    parser.epilog = _WHICH_METHOD.format(best="fewer colours")
     _add_options(parser)
     add_node_table(
         parser,

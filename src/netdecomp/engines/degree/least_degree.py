@@ -85,7 +85,7 @@ def _weighted_key(own: float, around: float) -> int:
 
 @lean_kernel
 def _weigh_neighbors(
-    indptr: Int64s, indices: Int32s, weight: Array, around: Array, key: Int32s
+    indptr: Int64s, indices: Int32s, weight: Array, around: Array, key: Array
 ) -> None:
     for v in range(len(key)):
         total = 0.0
