@@ -1,4 +1,4 @@
-"""The tables of docs/methods.md: colours against radius, and simulated rounds."""
+"""Every method's colours against its radius, its time on NY, and its simulated rounds."""
 
 import statistics
 import time
@@ -46,9 +46,8 @@ def quality(graphs):
 
 
 def rounds(G):
-    settings = [
-        (method, {}) for method in METHODS if "congest" in lookup("decompose", method).runners
-    ]
+    rows = (lookup("decompose", method) for method in METHODS)
+    settings = [(r.name, {}) for r in rows if "congest" in r.runners and not r.unbounded_messages]
     for method, options in [*settings, ("ggr", {"max_radius": 4})]:
         results = [d for d, _ in runs(G, method, engine="congest", **options)]
         d = sorted(results, key=lambda d: d.stats["rounds"])[len(results) // 2]

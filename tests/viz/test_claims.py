@@ -65,12 +65,12 @@ def test_only_the_unbalanced_methods_slow_down_with_long_identifiers():
     todo = [case for case in claims.cases(["path"], 64, 64) if case.study == "ids"]
     ends = [case for case in todo if case.id_bits in (16, 64)]
     rounds = {
-        (m.case.method, m.case.id_bits): m.values["rounds"] / m.values["colors"]
+        (m.case.method, m.case.patience, m.case.id_bits): m.values["rounds"] / m.values["colors"]
         for m in claims.measure_all(ends)
     }
     for method in claims.DETERMINISTIC_METHODS:
-        growth = rounds[method, 64] / rounds[method, 16]
-        assert growth < 1.1 if method.endswith("balanced") else growth > 4
+        default, paper = (rounds[method, p, 64] / rounds[method, p, 16] for p in (8, "paper"))
+        assert max(default, paper) < 1.1 if method.endswith("balanced") else paper > 2 * default > 6
 
 
 def test_the_break_even_is_the_first_size_at_which_ggr_leads(monkeypatch):

@@ -39,14 +39,14 @@ def neighborhood_cover(
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    radius
+    G : Graph, or anything that `as_graph` takes
+        The graph.
+    radius : int
         That of the balls, at least 1.
-    method
-        A carving method of `decompose`, or ``"sequential"``, whose clusters have radius at most
-        radius·(2·log₂ n + 1).
-    max_radius
+    method : str, default "ggr"
+        ``"ggr"``, ``"rg"``, a balanced variant, or ``"sequential"``, whose clusters have radius at
+        most radius·(2·log₂ n + 1).
+    max_radius : int, optional
         No member lies deeper in its cluster's tree. It must exceed `radius`, and voids the bound
         of O(log n) on the overlap.
     patience, ids, threads, progress
@@ -57,6 +57,15 @@ def neighborhood_cover(
     Cover
         With each node's ``home`` cluster, the clusters' ``radius``, the ``overlap`` that
         there is and the ``overlap_bound`` that is guaranteed.
+
+    Raises
+    ------
+    InputError
+        If `radius` is below 1, `max_radius` does not exceed it, or as for `decompose`.
+
+    See Also
+    --------
+    decompose : Disjoint clusters, with ``power=`` for the distance between those of one colour.
 
     References
     ----------

@@ -53,23 +53,23 @@ def derandomize(
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    flag
+    G : Graph, or anything that `as_graph` takes
+        The graph.
+    flag : callable
         ``flag(ball)`` says whether ``ball.center`` fails, when ``ball.outputs`` holds the values
         of all nodes of the `Ball`.
-    radius
+    radius : int
         How far a flag depends on the values. For a T-round algorithm whose outputs are checked
         within distance R, it is T + R.
-    choices
+    choices : int or sequence, default 2
         The values that a node may take; a number q stands for 0..q − 1.
-    expectation
+    expectation : callable, optional
         ``expectation(ball)`` is the probability of the flag, given the values in ``ball.outputs``
         while the others are random. A pessimistic estimator serves too. By default the flag is
         tried on all assignments, of which a ball may then have at most 65,536.
-    allow_failures
+    allow_failures : bool, default False
         Go on if one failure or more is expected. No more nodes fail than were expected to.
-    inputs
+    inputs : mapping, optional
         A value for any of the nodes, by label.
     method, patience, max_radius, ids, threads, progress
         As in `decompose`.
@@ -78,6 +78,16 @@ def derandomize(
     -------
     LocalRun
         With the values as ``outputs``, and ``expected_failures`` and ``failures`` in ``stats``.
+
+    Raises
+    ------
+    InputError
+        If one failure or more is expected and `allow_failures` is False, if a ball has too many
+        assignments to try, or if `expectation` turns out not to be a conditional expectation.
+
+    See Also
+    --------
+    slocal : Runs any sequential local rule on the same schedule.
 
     References
     ----------

@@ -39,11 +39,12 @@ def spanner(
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    stretch
-        The most that is allowed, 2k − 1. The default k = ⌈log₂ n⌉ gives fewer than 2n edges.
-    method
+    G : Graph, or anything that `as_graph` takes
+        The graph. Every edge has length 1.
+    stretch : int, optional
+        The greatest factor by which a distance may grow. k is the greatest integer with
+        2k − 1 ≤ `stretch`. By default k = ⌈log₂ n⌉, which gives fewer than 2n edges.
+    method : {"strong", "sequential"}, default "strong"
         The order of the centres. ``"strong"`` takes it from a decomposition of G^2k, which makes
         this a LOCAL algorithm of polylogarithmic time. ``"sequential"`` goes by identifier, with
         the same guarantees in linear time.
@@ -53,7 +54,17 @@ def spanner(
     Returns
     -------
     Spanner
-        Its ``stretch`` is what the balls that were found guarantee, often far below 2k − 1.
+        ``edges`` holds pairs of node indices, and ``to_graph()`` gives the subgraph. ``stretch``
+        is what the balls that were found guarantee, often far below 2k − 1.
+
+    Raises
+    ------
+    InputError
+        If `stretch` is below 1, `method` is unknown, or as for `decompose`.
+
+    See Also
+    --------
+    neighborhood_cover : Overlapping clusters that hold every ball.
 
     References
     ----------

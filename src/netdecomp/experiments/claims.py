@@ -89,7 +89,8 @@ def cases(families: Sequence[str], max_nodes: int, max_simulated: int) -> list[C
     if small := [n for n in sizes if n <= min(max_simulated, _LONG_ID_NODES)]:
         family = "path" if "path" in families else families[0]
         found += [
-            Case("ids", family, small[-1], bits, method, "paper", True)
+            Case("ids", family, small[-1], bits, method, patience, True)
+            for patience in PATIENCES
             for bits in ID_LENGTHS
             if bits <= small[-1]
             for method in DETERMINISTIC_METHODS

@@ -51,7 +51,7 @@ def size_chart(measurements: Sequence[Measurement], patience: Patience) -> Figur
 
 def scaling_chart(measurements: Sequence[Measurement], timetables: list[dict[str, Any]]) -> Figure:
     """Radius and rounds against the identifiers' length, and the timetables against n."""
-    shown = [m for m in measurements if m.case.study == "ids"]
+    shown = [m for m in measurements if m.case.study == "ids" and m.case.patience == "paper"]
     figure = Figure((12 if shown else 7.5, 4.2), layout="constrained", facecolor="white")
     *panels, last = figure.subplots(1, 3 if shown else 1, squeeze=False)[0]
     for name, ax in zip(("radius", "rounds"), panels, strict=False):
