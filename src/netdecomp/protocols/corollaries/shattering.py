@@ -212,5 +212,7 @@ def _component_sizes(graph: Graph, nodes: Sequence[int]) -> list[int]:
 
     if not nodes:
         return []
-    _, component = connected_components(graph.to_scipy()[nodes][:, nodes], directed=False)
+    _, component = connected_components(
+        graph.to_scipy(weights=False)[nodes][:, nodes], directed=False
+    )
     return sorted(np.bincount(component).tolist(), reverse=True)
