@@ -173,7 +173,6 @@ def test_a_decomposition_is_refused_exactly_when_clusters_are_too_near(seed):
         ({"cluster": [0, -1, 1, 1]}, "node 1 has cluster -1"),
         ({"color": [0, 0, 2**32, 2**32]}, "node 2 has color 4294967296"),
         ({"cluster": [0, 0, 0, 1]}, "has two colours"),
-        ({"cluster": [1, 1, 0, 0]}, "not numbered consecutively"),
         ({"cluster": [0, 0, 2, 2]}, "not numbered consecutively"),
         ({"color": [0, 0, 0, 0]}, "nodes 1 and 2 are adjacent"),
     ],
@@ -186,3 +185,18 @@ def test_damaged_decompositions_are_refused(change, message):
     for solve in (nd.maximal_independent_set, nd.coloring):
         with pytest.raises(nd.InputError, match=message):
             solve(graph, decomposition=damaged)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_clusters_need_not_be_numbered_by_colour(power):
+    graph = nx.path_graph(12)
+    cluster = np.repeat([2, 0, 3, 1], 3)
+    given = replace(
+        oracle_decomposition(graph, power), cluster=cluster, color=np.repeat([0, 1, 0, 1], 3)
+    )
+    in_order = replace(given, cluster=np.repeat([0, 2, 1, 3], 3))
+    first, second = (nd.coloring(graph, power=power, decomposition=d) for d in (given, in_order))
+    assert first.color.tolist() == second.color.tolist()
+    touching = replace(given, color=np.repeat([0, 1, 1, 0], 3))
+    with pytest.raises(nd.InputError, match="in different clusters of one colour"):
+        nd.coloring(graph, power=power, decomposition=touching)

@@ -64,7 +64,7 @@ def _first_fit(request: SolverRequest, key: Array) -> Array:
     """In the order of `key`, each node takes the least colour of its list that is free."""
     graph = request.graph
     nodes = np.argsort(key, kind="stable").astype(np.int32)
-    order = ClusterOrder(nodes, np.array([0, graph.n]), np.array([0, 1]))
+    order = ClusterOrder(nodes, np.array([0, graph.n]), np.array([0, 1]), np.zeros_like(nodes))
     with Workers(1) as one:
         return sweeps.coloring(graph, order, request.lists, request.power, one, request.progress)
 

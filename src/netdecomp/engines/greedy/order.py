@@ -30,10 +30,16 @@ class ClusterOrder:
     """Cluster c is ``nodes[cluster_starts[c]:cluster_starts[c + 1]]``."""
     color_starts: Int64s
     """The clusters of the i-th colour are ``range(color_starts[i], color_starts[i + 1])``."""
+    cluster: Int32s
+    """By node index. Clusters are renumbered colour by colour if they were not so already."""
 
     @classmethod
     def of(cls, graph: Graph, decomposition: Decomposition) -> ClusterOrder:
         color, cluster = (_per_node(graph, decomposition, name) for name in ("color", "cluster"))
+        return cls._of_arrays(graph, color, cluster)
+
+    @classmethod
+    def _of_arrays(cls, graph: Graph, color: Int32s, cluster: Int32s) -> ClusterOrder:
         count = int(cluster.max(initial=-1)) + 1
         starts = np.zeros(count + 2, np.int64)
         color_of = np.full(count, -1, np.int32)
@@ -41,11 +47,15 @@ class ClusterOrder:
         stray = _sort_by_cluster(color, cluster, color_of, starts, nodes)
         if stray >= 0:
             raise _invalid(f"the cluster of node {node_name(graph, stray)} has two colours")
+        if color_of.min(initial=0) < 0:
+            raise _invalid("its clusters are not numbered consecutively")
         steps = np.diff(color_of, prepend=-1)
-        if color_of.min(initial=0) < 0 or steps.min(initial=0) < 0:
-            raise _invalid("its clusters are not numbered consecutively, colour by colour")
+        if steps.min(initial=0) < 0:
+            place = np.argsort(np.argsort(color_of, kind="stable")).astype(np.int32)[cluster]
+            place.flags.writeable = False
+            return cls._of_arrays(graph, color, place)
         firsts = np.flatnonzero(steps)
-        return cls(nodes, starts[:-1], np.append(firsts, count))
+        return cls(nodes, starts[:-1], np.append(firsts, count), cluster)
 
     @property
     def num_colors(self) -> int:
@@ -85,11 +95,10 @@ def checked_order(
             f"power={power} needs a decomposition with at least that power, not {own_power!r}"
         )
     order = ClusterOrder.of(graph, decomposition)
-    cluster = _per_node(graph, decomposition, "cluster")
     if power == 1:
-        pair = _touching(graph, order, cluster, workers)
+        pair = _touching(graph, order, order.cluster, workers)
     else:
-        pair = _too_near(graph, order, cluster, power)
+        pair = _too_near(graph, order, order.cluster, power)
     if pair is not None:
         u, v = (node_name(graph, w) for w in sorted(pair))
         relation = "are adjacent" if power == 1 else f"are within distance {power}"
