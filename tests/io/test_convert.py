@@ -200,7 +200,7 @@ def test_coordinates_come_and_go_with_networkx():
         ({"a": "bc"}, "in a list"),
         (nx.to_pandas_adjacency(nx.path_graph(3)), "adjacency matrix"),
         (pl.DataFrame(nx.to_numpy_array(nx.path_graph(4))), "adjacency matrix"),
-        (pd.DataFrame([("a", "knows", "b"), ("b", "knows", "c")]), "which of the columns"),
+        (pd.DataFrame([("a", "knows", "b"), ("b", "knows", "c")]), "which of the"),
         (pd.DataFrame({"source": [1, 2], "target": ["2", "x"]}), "one type"),
         (np.array([[1, 2]], "datetime64[ns]"), "microseconds"),
         (7, "cannot make a graph"),

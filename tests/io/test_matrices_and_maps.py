@@ -111,8 +111,10 @@ def test_records_that_are_no_data_frame():
     assert edge_set(nd.as_graph([Road(1, 2, "tar"), Road(2, 3, "grit")])) == edge_set(
         [(1, 2), (2, 3)]
     )
-    with pytest.raises(nd.InputError, match="row numbers"):
-        nd.as_graph(pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).itertuples(name=None))
+    for a, b, c in ("abc", (10, 20, 30)):
+        with pytest.raises(nd.InputError, match="row numbers"):
+            nd.as_graph(pd.DataFrame({"u": [a, b], "v": [b, c]}).itertuples(name=None))
+    assert nd.as_graph([(0, 1, 2), (1, 2, 1), (2, 0, 1)]).m == 3
 
 
 def test_tntp_columns_and_numbers():

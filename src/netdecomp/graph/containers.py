@@ -143,7 +143,10 @@ def _row_number_notices(rows: list[Any]) -> list[str]:
     if not numbered or len(rows) < 2:
         return []
     doubt = "the triples begin with 0, 1, 2, ..., which may be row numbers"
-    if isinstance(rows[0][1], str):
+    # As edges they would name each node's parent, and so no node far beyond their number.
+    kind, seconds = type(rows[0][1]), {row[1] for row in rows if type(row[1]) is int}
+    strays = len(seconds) > 1 and max(seconds) > len(rows) + 1
+    if kind is str or (strays and any(row[2] in seconds for row in rows if type(row[2]) is int)):
         raise InputError(
             f"{doubt}; leave those out, or give --format edgelist if the first two are the ends"
         )

@@ -73,13 +73,14 @@ def read_parquet(data: bytes, options: Options) -> Graph:
     try:
         file = parquet.ParquetFile(pyarrow.BufferReader(data))
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
-        unnamed = options.columns is None and columns.are_unnamed(names)
-        ends = (0, 1) if unnamed else columns.ends(names, options.columns)
-        whole = unnamed or options.weights is not None
-        chosen = names if whole else [names[i] for i in ends]
         rows = file.metadata.num_rows
-        if rows * len(chosen) > adjacency.memory_bytes() // _BYTES_PER_CELL:
+        whole = options.weights is not None or (
+            options.columns is None and columns.are_unnamed(names)
+        )
+        if rows * (len(names) if whole else 2) > adjacency.memory_bytes() // _BYTES_PER_CELL:
             raise InputError(f"{rows:,} rows are too many for this machine's memory")
+        ends = (0, 1) if whole else _parquet_ends(file, names, options)
+        chosen = names if whole else [names[i] for i in ends]
         table = file.read(chosen, use_threads=False).select(chosen)
         table.validate(full=True)
         if whole:
@@ -90,3 +91,12 @@ def read_parquet(data: bytes, options: Options) -> Graph:
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         reason = str(error).partition("\n")[0][:200]
         raise InputError(f"the Parquet data is damaged or truncated ({reason})") from None
+
+
+def _parquet_ends(file: Any, names: list[str], options: Options) -> tuple[int, int]:
+    """The two columns of nodes, which the first rows help to tell."""
+    if options.columns is None and len(names) > 2:
+        for head in file.iter_batches(1000, columns=names, use_threads=False):
+            head.validate(full=True)
+            return columns.choose(frames.sample_of(names, head.select(names).columns), None).ends
+    return columns.ends(names, options.columns)

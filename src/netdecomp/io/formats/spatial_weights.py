@@ -41,7 +41,7 @@ def guess(text: Text) -> str | None:
     if titled and rows and all(len(row) == 3 and _NUMBER.fullmatch(row[2]) for row in rows):
         return "gwt"
     lists = _neighbour_lists(rows)
-    if lists is None or not any(lists.values()):
+    if not lists or not (titled or any(lists.values())):
         return None
     # Under a bare count, pairs may fall into this pattern by chance.
     uneven = len(lists) > 2 and any(len(row) not in (0, 2) for row in lists.values())
