@@ -181,6 +181,7 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, column, expected, 
     [
         (PATH, "2\n1\n2\n"),
         (PATH, "1, 2\n"),
+        (PATH, "1e+00\n2.0\n"),
         (PATH, "depot\n1\n2\n"),
         (PATH, ",node_id,capacity\n0,2,3\n1,1,0\n"),
         (PATH, "2,North\n1,South\n"),
@@ -201,5 +202,8 @@ def test_sets_in_memory_and_unknown_nodes(saved):
         centers(TOWNS, ["Pier"])
     with pytest.raises(nd.FileError, match="line 1: the graph has no node 'Mil'"):
         centers(TOWNS, saved("Mil\nZoë\n"))
+    for text, message in (("1x\n2\n", "no node '1x'"), ("", "lists no nodes")):
+        with pytest.raises(nd.FileError, match=message):
+            centers(PATH, saved(text))
     with pytest.raises(nd.InputError, match="collection"):
         centers(PATH, 2)

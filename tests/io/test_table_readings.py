@@ -173,6 +173,7 @@ def test_labelled_matrices():
         frame.to_csv(),
         "Distances\n\n" + frame.to_csv(index_label="from/to", sep="\t"),
         frame.iloc[:, ::-1].to_csv(sep=";", decimal=","),
+        frame.rename(columns=str.upper).to_csv(lineterminator=",\n"),
         frame.replace(0, np.nan).to_csv(),
         frame.where(np.triu(frame) > 0).to_csv(na_rep="NA"),
         frame.rename(columns={"Old Quay": "Old.Quay"}).to_csv(index_label=False, sep=" "),
@@ -290,6 +291,7 @@ def test_workbooks(tmp_path):
     graph = nd.read_graph(path, weights=True)
     assert weights_of(graph) == {frozenset((1, 2)): 2.5, frozenset((2, 3)): 4}
     assert node_tables.node_weights(graph, path).tolist() == [2, 1, 0.5]
+    assert read(workbook(About=[["Roads"], ["of 2024"]], B=ROADS)).fingerprint == graph.fingerprint
     unclear = workbook(A=PLACES, B=ROADS)
     assert "index=2 for 'B'" in refusal(unclear).cause
     assert read(unclear, index=2).fingerprint == graph.fingerprint

@@ -170,11 +170,12 @@ def _by_elimination(sample: Sample) -> Ends:
         return free[0], free[1]
     if len(names) == 2 and or_id == named:
         return 0, 1
-    entries = [row[1 : len(names)] for row in sample.top]
-    if entries and (plausibility.is_matrix(entries) or plausibility.is_matrix(sample.top)):
-        raise _doubt(sample, advice=", or --format matrix for an adjacency matrix")
     if named[2:] and plausibility.are_lists(sample.top, [sample[i] for i in named[:3]]):
         raise _doubt(sample, advice=", or --format adjlist for lists of neighbours")
+    entries = [row[1 : len(names)] for row in sample.top]
+    square = abs(len(entries) - len(names)) < 3 and not set(names).isdisjoint(sample[0].values)
+    if square or (entries and any(map(plausibility.is_matrix, (entries, sample.top)))):
+        raise _doubt(sample, advice=", or --format matrix for an adjacency matrix")
     raise _doubt(sample)
 
 

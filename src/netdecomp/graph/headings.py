@@ -50,7 +50,7 @@ _USUAL = re.compile(
 _WEIGHT = re.compile(r"(?:edge|link)?(?:weights?|wt|w|value|cost|distance|length|capacity)")
 _ATTRIBUTE = re.compile(
     r"(?:edge|link)?(?:weights?|wt|value|cost|distance|length|capacity|count|score|rating|type"
-    r"|label|relation|predicate|interaction|year|id|key|index)|.*(?:time|timestamp|date)"
+    r"|label|w|sign|freq|frequency|relation|predicate|interaction|year|id|key|index)|.*(?:time|timestamp|date)"
 )
 _NEO4J = re.compile(r".*:(START|END)_ID.*|_(start|end)")
 
@@ -169,7 +169,7 @@ def _stem(rest: Sequence[str]) -> str:
 def _evidence(marks: tuple[str, str], rest: Sequence[str]) -> Evidence:
     if marks in _ROLES and not _stem(rest):
         return Evidence.STANDARD if marks == _ROLES[0] else Evidence.ENDS
-    if _NODE.fullmatch("".join(rest)) or (marks in _NOUNS and not rest):
+    if _NODE.fullmatch("".join(rest)) or (not rest if marks in _NOUNS else rest == ("v",)):
         return Evidence.NODES
     if marks in _ROLES or (rest and _NODE.fullmatch(rest[-1])):
         return Evidence.LIKELY

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import combinations, islice
 from typing import TypeAlias
-
-from .headings import squeezed
 
 Table: TypeAlias = Sequence[Sequence[str]]
 
@@ -119,6 +118,8 @@ def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
             return small or (len(u.top) >= 20 and likeness(a, b) >= 0.75)
         if (i, j) == (0, 2) and (_is_category(u, v, third) or _are_layers(columns)):
             return True
+        if len(u.values) == 1 and len(set(v.top)) == len(v.top):
+            return False  # a star
         if i >= 2 and not (numbered or _repeats(u, v) or max(u.span + v.span) >= _EPOCH):
             return False  # a capacity and a cost are alike too
         return fewest >= _FEW and likeness(a, b) >= max(0.7, 2 * first)
@@ -151,16 +152,22 @@ def other_format(table: Table, columns: Sequence[Column]) -> str | None:
         return "--format matrix for an adjacency matrix"
     if are_lists(table, columns):
         return "--format adjlist for lists of neighbours"
-    if len(table) in (2, 3) and all(is_number(cell) for row in table for cell in row):
-        shared = set(table[0]) & set(table[1])
-        loops = any(u == v for u, v in zip(table[0], table[1], strict=True))
-        if len(table[0]) > 2 * len(table) + 2 or (table[0][3:] and len(shared) > 1 and not loops):
-            return "--format edge_index for a row of sources above a row of targets"
+    if _is_edge_index(table):
+        return "--format edge_index for a row of sources above a row of targets"
     if all(column.kind == "integer" for column in columns):
         start = int(len(columns) > 3 and columns[0].counts_rows)
         if _are_cells([row[start:] for row in table], columns[start:], 3 if start else 12):
             return "--format cells for the corners of cells, or --format adjlist for neighbours"
     return None
+
+
+def _is_edge_index(table: Table) -> bool:
+    """Whether two rows, with perhaps a third of weights, are too long or too alike for edges."""
+    if len(table) not in (2, 3) or len(table[0]) <= 2 * len(table) - 1:
+        return False
+    u, v = (Column(row, 0) for row in table[:2])
+    alike = len(u.values & v.values) > 1 and not any(map(str.__eq__, u.cells, v.cells))
+    return u.kind == v.kind == "integer" and (len(u.cells) > 7 or alike)
 
 
 def are_lists(table: Table, columns: Sequence[Column]) -> bool:
@@ -205,18 +212,28 @@ def is_matrix(table: Table) -> bool:
         return False
     if {cell for row in table for cell in row} <= {"0", "1", "0.0", "1.0"}:
         return True
-    if len(table) != size or size > 4:
+    if len(table) != size or size > _FEW:
         return len(table) == size or size >= max(100, len(table))
     values = [[_value(cell) if is_number(cell) else 0 for cell in row] for row in table]
     hollow = not any(row[i] for i, row in enumerate(values))
     mirrored = all(values[i][j] == values[j][i] for i in range(size) for j in range(i))
-    return (mirrored and min(map(min, values)) <= 0) or (size > 3 and (hollow or mirrored))
+    sparse = 3 * sum(row.count(0) for row in values) >= size * size
+    return (mirrored and min(map(min, values)) <= 0) or (
+        size > 3 and (hollow or mirrored or sparse)
+    )
 
 
 def heads_rows_too(header: Sequence[str], table: Table) -> bool:
     """Whether the columns' names are also the rows', as in a labelled adjacency matrix."""
-    if len(table) < 2 or len(header) < 2 or len(table[0]) - len(header) not in (0, 1):
+    if (
+        len(table) < 2
+        or len(header) < 2
+        or min(map(len, table)) < 2
+        or len(table[0]) - len(header) not in (0, 1)
+    ):
         return False
+    if not header[-1] and not any(cells[-1] for cells in table):  # a delimiter ends each row
+        header, table = header[:-1], [cells[:-1] for cells in table]
     above = {plain_name(name) for name in header[len(header) + 1 - len(table[0]) :]}
     beside = {plain_name(cells[0]) for cells in table}
     whole = len(table) == len(table[0]) - 1
@@ -230,7 +247,8 @@ def heads_rows_too(header: Sequence[str], table: Table) -> bool:
 
 def plain_name(name: str) -> str:
     """A name as far as R keeps it in a heading, where "New York" is New.York and 7 is X7."""
-    return name if not squeezed(name) else re.sub(r"^X(?=[0-9])", "", re.sub(r"\W", ".", name))
+    name = re.sub(r"^X(?=[0-9])", "", unicodedata.normalize("NFC", name))
+    return re.sub(r"\W", ".", name).casefold()
 
 
 def list_in_a_cell(names: Collection[str]) -> tuple[str, str] | None:

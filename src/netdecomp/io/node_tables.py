@@ -119,6 +119,8 @@ def node_set(
     if isinstance(value, str | os.PathLike):
         nodes = Nodes(graph)
         entries = _entries(open_table(value, encoding), nodes, SET, column, option)
+        if not entries:
+            raise FileError(value, "lists no nodes")
         _check_known(value, entries, nodes)
         listed = {node for _, node, _ in entries}
         return np.flatnonzero([node in listed for node in nodes.names]).astype(np.int32)

@@ -47,6 +47,8 @@ def from_rows(
 ) -> Graph:
     """The matrix whose first row is at `start`. Only the entries that are edges are kept."""
     table = _rows(text, start, delimiter)
+    if header and all(cells[1:] and not cells[-1] for _, cells in _rows(text, start, delimiter)):
+        table = ((at, cells[:-1]) for at, cells in table)  # a delimiter ends each row
     lead = list(islice(table, 2))
     if not lead:
         raise InputError("holds no matrix")

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from functools import partial
 
 from ...errors import FileError, InputError
 from ...graph import Graph
 from ..options import Options
-from ..tables.sheets import sheet_text
+from ..tables.sheets import SheetSummary, likely_sheets, sheet_text
 from . import edge_list
 
-_EDGES = re.compile(r"(?i)edge|link|connection|relation|\bties\b|\barcs\b|branch|matrix")
+_EDGES = r"edge|link|connection|relation|\bties\b|\barcs\b|branch|matrix"
 
 
 def read(data: bytes, options: Options) -> Graph:
@@ -22,11 +21,12 @@ def read(data: bytes, options: Options) -> Graph:
         raise InputError(f"row {error.line}: " * bool(error.line) + error.cause) from None
 
 
-def _edge_sheet(options: Options, titles: list[str], notices: list[str]) -> int:
-    """The caller's sheet, or the only one, or the only one whose title speaks of edges."""
+def _edge_sheet(options: Options, sheets: list[SheetSummary], notices: list[str]) -> int:
+    """The caller's sheet, or the only one that is likely to hold the edges."""
+    titles = [sheet.title for sheet in sheets]
     if options.index is not None or len(titles) == 1:
         return options.pick(len(titles), notices)
-    found = [i for i, title in enumerate(titles) if _EDGES.search(title)]
+    found = likely_sheets(sheets, _EDGES)
     if len(found) != 1:
         shown = ", ".join(f"--index {i} for {t!r:.40}" for i, t in enumerate(titles[:6], 1))
         raise InputError(f"cannot tell which sheet holds the edges; give {shown}")

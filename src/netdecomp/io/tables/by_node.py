@@ -16,7 +16,7 @@ from typing import TypeAlias
 from ...errors import FileError, InputError
 from ...graph import Graph, headings
 from ..text import blaming
-from .rows import Row
+from .rows import SPREADSHEET_ERRORS, Row
 
 Chosen: TypeAlias = str | int | Sequence[str | int] | None
 """The caller's columns, by name or by position from 1: a sequence, or one string with commas."""
@@ -26,6 +26,7 @@ Entry: TypeAlias = tuple[int | None, str, list[str]]
 
 _MAX_TITLE = 30
 _NUMERIC = re.compile(r"(?i)[\s\[({]*+[-+−]?(?:\.?[0-9][-+0-9e.,;|\s]*+|nan|inf|n/?a|null)?[])}]*")
+_WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.0+|(?:\.[0-9]+)?[eE]\+[0-9]+)")  # 7.0, and R's 1e+05
 _NODE_HEADINGS = (  # from the strongest evidence to the weakest
     re.compile(r"(?:node|vertex|cent(?:er|re)|candidate)s?(?:id|name|label|no|number|index)?"),
     re.compile(r".*(?:id|label|name|code)"),
@@ -52,8 +53,8 @@ class Nodes:
 
 
 def _usual_form(name: str) -> str:
-    if name.isascii():
-        return name.removesuffix(".0") if name.lstrip("-")[:-2].isdecimal() else name
+    if _WHOLE.fullmatch(name) and float(name).is_integer() and abs(float(name)) < 1e11:
+        return str(int(float(name)))
     return unicodedata.normalize("NFC", name).replace("\xa0", " ")
 
 
@@ -144,7 +145,8 @@ class NodeTable:
             return numbers > 0 or self.wanted.count == 0 or _node_rank(cells[0]) == 0
         if self.wanted.count == 0:  # a word that is no node is a heading only if it reads like one
             alone = len(cells) == 1 and not self.nodes.are_numbers and not _node_rank(cells[0])
-            return numbers == len(cells) or (alone and all(len(row) == 1 for row in lead))
+            typo = len(cells) == 1 and (cells[0][0].isdigit() or cells[0] in SPREADSHEET_ERRORS)
+            return typo or numbers == len(cells) or (alone and all(len(row) == 1 for row in lead))
         return numbers >= max(len(cells) - 1, 1)
 
     def _given(self, given: list[str | int]) -> tuple[int | None, list[int]]:

@@ -7,9 +7,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
 
 from ...errors import InputError
 from ...graph import columns, headings, plausibility
@@ -17,12 +16,10 @@ from ...graph.core import WEIGHTS_IGNORED
 from ...graph.plausibility import is_number
 from ..options import Options
 from ..text import Text, blaming
-from . import rows
+from . import header, rows
 from .rows import BLANKS, Line, Row, is_comment
 
-_MAX_TITLE = 30
 _QUOTE_NAMES = "; names with spaces need quotes"
-_RULE = re.compile(r":?[-=+]{2,}:?")
 _HASHTAG = re.compile(r"\s*[#%][^\s#%]")
 
 
@@ -70,23 +67,13 @@ def find_layout(text: Text, options: Options, any_width: bool = False) -> Layout
     if _has_hashtags(sample, table, layout):
         layout.hashtags = True
         table = _sample_rows(text, sample, layout)
-    title = _title_length(table, options, layout)
-    if title:
-        lines = f"lines {table[0][0]} to {table[title - 1][0]} were" if title > 1 else None
-        said = lines or f"line {table[0][0]} was"
-        layout.notices.append(f"{said} skipped as a title: {_shown(table[0][1])}")
-    if options.header is None and (counts := _count_lines(text, table[title:], layout)):
-        layout.notices.append(
-            f"the numbers of nodes and edges on line {table[title][0]} were skipped; only nodes"
-            " with an edge are kept"
-        )
-        title += counts
-    (number, first), *body = table = table[title:]
+    table = table[header.title_rows(text, table, options, layout) :]
+    (number, first), *body = table
     with blaming(text.name, number):
         if options.header is not False and options.columns is None and not any_width:
             layout.matrix = plausibility.heads_rows_too(first, [cells for _, cells in body])
-        second = options.header is not False and _has_second_header(table, layout)
-        if second or layout.matrix or _is_header(text, table, options, layout):
+        second = options.header is not False and header.has_second_header(table, layout)
+        if second or layout.matrix or header.is_header(text, table, options, layout):
             last = body.pop(0)[0] if second else number + sum(cell.count("\n") for cell in first)
             layout.header, layout.first_rows = first, body
             layout.start = rows.offset_after(text, last)
@@ -123,14 +110,6 @@ def _usual_width(table: Sequence[Row]) -> int:
     return Counter(len(cells) for _, cells in reversed(table)).most_common(1)[0][0]
 
 
-def _filled(cells: Sequence[str]) -> list[str]:
-    return [cell for cell in cells if cell]
-
-
-def _shown(cells: Sequence[str]) -> str:
-    return ", ".join(repr(cell[:40]) for cell in _filled(cells)[:3])
-
-
 def _has_hashtags(sample: Sequence[Line], table: Sequence[Row], layout: Layout) -> bool:
     """Whether names begin with # or %, as the second column shows."""
     if all(is_number(cells[0]) for _, cells in table) and not any(
@@ -140,162 +119,6 @@ def _has_hashtags(sample: Sequence[Line], table: Sequence[Row], layout: Layout) 
     tagged = [line for _, line in sample if layout.looks_like_a_row(line)]
     both = [cells for _, cells in table] + [rows.split_line(x, layout.delimiter) for x in tagged]
     return any(_HASHTAG.match(cell) for cells in both for cell in cells[1:2])
-
-
-def _says_ends(cells: Sequence[str], options: Options) -> bool:
-    """Whether the row has the names that the user gave, or names such as source and target."""
-    given = [c for c in options.columns or () if isinstance(c, str) and not c.isdecimal()]
-    if given:
-        return {name.casefold() for name in given} <= {cell.casefold() for cell in cells}
-    return headings.surely_name_ends(cells)
-
-
-def _title_length(table: Sequence[Row], options: Options, layout: Layout) -> int:
-    """The number of rows above the header, or above the edges if there is none."""
-    lead = [cells for _, cells in table[: min(_MAX_TITLE, len(table) - 1) + 1]]
-
-    def is_numeric(cells: Sequence[str]) -> bool:
-        return all(map(is_number, _filled(cells)[:2]))
-
-    for i, cells in enumerate(lead if options.header is not False else []):
-        if is_numeric(cells):
-            break
-        like_rows = sum(len(_filled(above)) == layout.width for above in lead[:i])
-        # A spreadsheet may group its headings under a row that starts with empty cells.
-        grouped = i and not any(lead[i - 1][:2]) and all(cells[:2]) and headings.pairs(cells[:2])
-        if (grouped or _says_ends(cells, options)) and len(cells) == layout.width and like_rows < 3:
-            return i
-    words = next((i for i, cells in enumerate(lead) if is_number(_filled(cells)[0])), 0)
-    if words and all(is_numeric(cells) for _, cells in table[words:]):
-        above = lead[words - 1]
-        fits = len(_filled(above)) > 1 and layout.width - 1 <= len(above) <= layout.width
-        fits = fits and not (layout.delimiter == BLANKS and len(above) < layout.width > 3)
-        # Several lines of the rows' own form are edges between names, and no title.
-        apart = words > 1 and table[words - 1][0] > table[words - 2][0] + 1
-        known = options.header or (fits and (apart or headings.are_usual(above)))
-        if known or sum(len(_filled(cells)) == layout.width for cells in lead[:words]) <= 1:
-            return words - fits
-    title = 0
-    for (number, cells), (following, _) in pairwise(table[:_MAX_TITLE]):
-        lone = len(_filled(cells)) == 1 and not is_number(_filled(cells)[0])
-        apart = following > number + 1 and len(cells) != layout.width and not is_numeric(cells)
-        if not lone and not apart:
-            break
-        title += 1
-    return title if any(len(_filled(cells)) > 1 for _, cells in table[title:]) else 0
-
-
-def _count_lines(text: Text, table: Sequence[Row], layout: Layout) -> int:
-    """The number of rows on top that hold n and m, if they are too short to be edges."""
-    lines = 1 if len(table[0][1]) > 1 else 2
-    counts = [cell for _, cells in table[:lines] for cell in cells]
-    if len(counts) != 2 or not all(cell.isdecimal() and len(cell) < 20 for cell in counts):
-        return 0
-    if not table[lines:] or any(len(cells) <= len(table[0][1]) for _, cells in table[lines:]):
-        return 0
-    if layout.width > 3 or int(counts[0]) == int(counts[1]):  # perhaps a line for each node
-        return 0
-    ends = (cell for _, cells in table[lines:] for cell in cells[:2])
-    if not all(end.isdecimal() and float(end) <= int(counts[0]) for end in ends):
-        return 0
-    last = text.line_at(len(text.data.rstrip()))
-    return lines if last - table[lines][0] + 1 == int(counts[1]) else 0
-
-
-def _has_second_header(table: Sequence[Row], layout: Layout) -> bool:
-    """Whether a rule follows the first row, as in Markdown, or a row of units or types."""
-    if len(table) < 2 or all(map(is_number, _filled(table[0][1]))):
-        return False
-    first, second, *body = (cells for _, cells in table)
-    if all(map(_RULE.fullmatch, _filled(second))):
-        return True
-    found = headings.pairs(first)[:1] if body[2:] and not re.search(r"\d", "".join(second)) else []
-    ends = [cells[i] for cells in body for pair in found for i in pair[:2] if i < len(cells)]
-    if units := bool(ends) and all(map(is_number, ends)) and second != first:
-        layout.notices.append(f"line {table[1][0]} was skipped as a header: {_shown(second)}")
-    return units
-
-
-def _is_header(text: Text, table: Sequence[Row], options: Options, layout: Layout) -> bool:
-    (number, first), body = table[0], [cells for _, cells in table[1:]]
-    if options.header is not None:
-        return options.header
-    if _says_ends(first, options):
-        return True
-    if _has_attributes(first):
-        return False
-    names = _filled(first)
-    numeric = [
-        bool(values := [cells[i] for cells in body if cells[i:] and cells[i]])
-        and all(map(is_number, values))
-        for i in range(len(first))
-    ]
-    if len(names) > 1 and names == [str(i) for i in range(len(names))]:  # as pandas names columns
-        unnamed_index = not first[0] and any(cells[0] for cells in body)
-        return unnamed_index or (
-            bool(body) and not any(numeric[:2]) and not _recurs(text, table, layout)
-        )
-    if len(names) < 2 or any(map(is_number, names)):
-        return False
-    above_numbers = [numeric[i] for i, name in enumerate(first) if name]
-    if any(above_numbers[2:]) or (not first[0] and any(cells[0] for cells in body)):
-        return True
-    known = headings.are_usual(first)
-    if not all(above_numbers) and _recurs(text, table, layout):
-        if known and len(names[0]) > 1 and not _alike(names, body):
-            layout.notices.append(_as_edge(number, first))
-        return False
-    if known and any(above_numbers):
-        return True
-    if _alike(names, body):
-        return False
-    if any(above_numbers) or (known and (body or len(names[0]) > 1)):
-        layout.notices.append(
-            f"line {number} was read as a header: {_shown(first)}; --no-header reads it as an edge"
-        )
-        return True
-    if body and layout.delimiter != BLANKS:
-        raise InputError(
-            f"cannot tell whether {_shown(first)} is a header or an edge; give --header or"
-            " --no-header"
-        )
-    if body:
-        layout.notices.append(_as_edge(number, first))
-    return False
-
-
-def _has_attributes(cells: Sequence[str]) -> bool:
-    """Whether the ends are followed by NetworkX's ``{attributes}``."""
-    return len(cells) > 2 and cells[2].startswith("{") and cells[-1].endswith("}")
-
-
-def _as_edge(number: int, cells: Sequence[str]) -> str:
-    return f"line {number} was read as an edge: {_shown(cells)}; --header skips it"
-
-
-def _recurs(text: Text, table: Sequence[Row], layout: Layout) -> bool:
-    """Whether a later row has one of the first row's first two names, which then is a node."""
-    number, first = table[0]
-    names = set(_filled(first)[:2])
-
-    def later() -> Iterator[Row]:
-        yield from table[1:]
-        lines = islice(text.lines(), number, None)
-        yield from rows.parse(
-            text.name, (x for x in lines if not is_comment(x[1])), layout.delimiter
-        )
-
-    return any(not names.isdisjoint(cells) and cells != first for _, cells in later())
-
-
-def _alike(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
-    """Whether the names are made like those below them, as n1 is like n27, and a like b."""
-
-    def pattern(name: str) -> str:
-        return "a" if len(name) == 1 and name.isalpha() else re.sub("[0-9]+", "0", name)
-
-    below = {pattern(cell) for cells in body for cell in _filled(cells)[:2]}
-    return all(pattern(name) in below for name in names[:2])
 
 
 def _headings(text: Text, comments: Sequence[str], options: Options, layout: Layout) -> list[str]:
@@ -312,7 +135,7 @@ def _headings(text: Text, comments: Sequence[str], options: Options, layout: Lay
         return [""] * width
     if body and _usual_width(layout.first_rows) == len(names) + 1 and _has_row_names(text, layout):
         return ["", *names]
-    if names[0] and (not _filled(names)[1:] or all(map(is_number, names[:2]))):
+    if names[0] and (not header.filled(names)[1:] or all(map(is_number, names[:2]))):
         return [""] * len(body[0] if body else "uv")  # counts, which only had to be skipped
     return names
 
@@ -320,7 +143,7 @@ def _headings(text: Text, comments: Sequence[str], options: Options, layout: Lay
 def _are_headings(names: Sequence[str], options: Options, delimiter: str) -> bool:
     """Whether the words of a comment name the columns, and are no sentence."""
     asked = options.weights.name if options.weights else None
-    if _says_ends(names, options) or (asked in names and not str(asked).isdecimal()):
+    if header.says_ends(names, options) or (asked in names and not str(asked).isdecimal()):
         return True
     if any(pair.evidence for pair in headings.pairs(names)):
         return True
@@ -376,19 +199,21 @@ def _further_rows(text: Text, layout: Layout) -> list[list[str]]:
 
 def _allow_attributes(layout: Layout) -> None:
     """NetworkX ends each row with ``{attributes}``, and quotes no name."""
-    marked = [cells for _, cells in layout.first_rows if _has_attributes(cells)]
+    marked = [cells for _, cells in layout.first_rows if header.has_attributes(cells)]
     if marked:
         layout.any_width = layout.attributes = True
         layout.notices += [WEIGHTS_IGNORED] * any("weight" in "".join(row[2:]) for row in marked)
     elif layout.delimiter == BLANKS:
         for _, cells in layout.first_rows:
             if cells[3:] and cells[-1].startswith("{") and not all(map(is_number, cells[:2])):
-                raise InputError(f"there are more than two names in {_shown(cells)}{_QUOTE_NAMES}")
+                raise InputError(
+                    f"there are more than two names in {header.shown(cells)}{_QUOTE_NAMES}"
+                )
 
 
 def _has_row_names(text: Text, layout: Layout) -> bool:
     """R numbers the rows from "1", in quotes, and pandas from 0, in a column with no heading."""
     quoted = text.data.startswith(b'"1"', layout.start)
-    header = text.data.rfind(b"\n", 0, layout.start - 1) + 1
+    above = text.data.rfind(b"\n", 0, layout.start - 1) + 1
     counted = all(cells[0] == str(i) for i, (_, cells) in enumerate(layout.first_rows, quoted))
-    return counted and (quoted or text.data.startswith((b" ", b"\t"), header))
+    return counted and (quoted or text.data.startswith((b" ", b"\t"), above))

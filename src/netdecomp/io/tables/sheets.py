@@ -8,7 +8,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from ..._runtime.progress import silent
 from ...errors import InputError, MissingExtraError
@@ -22,6 +23,12 @@ _DECLARATION = re.compile(rb"<\0{0,3}!\0{0,3}D\0{0,3}O\0{0,3}C")  # also in UTF-
 _BREAKS = re.compile(r"[\0-\x1f\x7f]")
 
 
+class SheetSummary(NamedTuple):
+    title: str
+    has_columns: bool
+    """Whether its first rows hold a table, and not only lines of text."""
+
+
 def open_table(source: Any, encoding: str | None) -> Text:
     """The text of a table of nodes, which may be compressed or a workbook."""
     name = source_name(source)
@@ -32,17 +39,24 @@ def open_table(source: Any, encoding: str | None) -> Text:
         return sheet_text(name, data, _node_sheet)
 
 
-def _node_sheet(titles: list[str], notices: list[str]) -> int:
-    found = [i for i, title in enumerate(titles) if re.search("(?i)node|vert", title)]
-    if len(titles) > 1 and len(found) != 1:
+def likely_sheets(sheets: list[SheetSummary], titles: str) -> list[int]:
+    """The sheets whose titles match the pattern `titles`, or else those that hold a table."""
+    titled = [i for i, sheet in enumerate(sheets) if re.search(titles, sheet.title, re.IGNORECASE)]
+    return titled or [i for i, sheet in enumerate(sheets) if sheet.has_columns or not sheets[1:]]
+
+
+def _node_sheet(sheets: list[SheetSummary], notices: list[str]) -> int:
+    if len(found := likely_sheets(sheets, "node|vert")) != 1:
         raise InputError("has several sheets; name that of the nodes 'nodes', or save it as CSV")
-    return found[0] if found else 0
+    return found[0]
 
 
-def sheet_text(name: str, data: bytes, pick: Callable[[list[str], list[str]], int]) -> Text:
+def sheet_text(
+    name: str, data: bytes, pick: Callable[[list[SheetSummary], list[str]], int]
+) -> Text:
     """One sheet with tabs between its cells, and with its rows' numbers as line numbers.
 
-    `pick` chooses from the titles of the sheets that are not empty, and may add notices.
+    `pick` chooses among the sheets that are not empty, and may add notices.
     """
     try:
         import openpyxl
@@ -59,7 +73,8 @@ def sheet_text(name: str, data: bytes, pick: Callable[[list[str], list[str]], in
             sheets = [sheet for sheet in book.worksheets if any(map(any, _rows(sheet)))]
             if not sheets:
                 raise InputError("is an empty workbook")
-            table = list(_rows(sheets[pick([sheet.title for sheet in sheets], notices)]))
+            found = [SheetSummary(sheet.title, _has_columns(sheet)) for sheet in sheets]
+            table = list(_rows(sheets[pick(found, notices)]))
     except InputError:
         raise
     except (*DAMAGE, SyntaxError, LookupError, TypeError, AttributeError) as error:
@@ -88,6 +103,10 @@ def _check_parts(data: bytes) -> None:
 def _check_cells(count: int) -> None:
     if count > adjacency.memory_bytes() // _BYTES_PER_CELL:
         raise InputError("the workbook is too large for this machine's memory")
+
+
+def _has_columns(sheet: Any) -> bool:
+    return any(sum(map(bool, row)) > 1 for row in islice(_rows(sheet), 100))
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
