@@ -17,10 +17,10 @@ import pyarrow as pa
 import pytest
 import rustworkx as rx
 import scipy.sparse as sparse
-from examples import degenerate_graphs, seeded_graph
 from reading_checks import assert_same, edge_set
 
 import netdecomp as nd
+from examples import degenerate_graphs, seeded_graph
 from netdecomp.graph import adjacency, fingerprint
 
 
