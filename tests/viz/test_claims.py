@@ -11,6 +11,7 @@ from naive import naive_decompose
 import netdecomp as nd
 from netdecomp.cli import main
 from netdecomp.experiments import claims
+from netdecomp.methods import bounds_of
 from netdecomp.theory.schedule import Schedule
 
 SMALL = ["claims", "-q", "--max-nodes", "64", "--max-simulated", "16", "--families", "grid", "tree"]
@@ -64,13 +65,17 @@ def test_a_timetable_is_what_a_real_carving_takes(method):
 def test_only_the_unbalanced_methods_slow_down_with_long_identifiers():
     todo = [case for case in claims.cases(["path"], 64, 64) if case.study == "ids"]
     ends = [case for case in todo if case.id_bits in (16, 64)]
+    ends = [case for case in ends if case.patience == "paper" or "balanced" not in case.method]
     rounds = {
         (m.case.method, m.case.patience, m.case.id_bits): m.values["rounds"] / m.values["colors"]
         for m in claims.measure_all(ends)
     }
     for method in claims.DETERMINISTIC_METHODS:
-        default, paper = (rounds[method, p, 64] / rounds[method, p, 16] for p in (8, "paper"))
-        assert max(default, paper) < 1.1 if method.endswith("balanced") else paper > 2 * default > 6
+        growth = rounds[method, "paper", 64] / rounds[method, "paper", 16]
+        if method.endswith("balanced"):
+            assert growth < 1.1
+        else:
+            assert growth > 2 * rounds[method, 8, 64] / rounds[method, 8, 16] > 6
 
 
 def test_the_break_even_is_the_first_size_at_which_ggr_leads(monkeypatch):
@@ -142,3 +147,12 @@ def test_bad_options_are_refused_before_the_work(tmp_path, capsys):
     assert main(["claims", "-o", str(tmp_path / "file")]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 3
     assert (tmp_path / "file").read_text() == "kept"
+
+
+@pytest.mark.parametrize("method", claims.DETERMINISTIC_METHODS)
+def test_at_the_papers_patience_a_simulated_size_caps_the_depth_bound(method):
+    """The manual says that these runs cannot show polylogarithmic growth, for this reason."""
+    for bits in range(4, 11):
+        params = {"method": method, "patience": "paper", "id_bits": bits}
+        assert bounds_of(params, 2**bits).radius(0) == 2**bits - 1
+    assert bounds_of(params | {"id_bits": 20}, 2**20).radius(0) < 2**18

@@ -158,9 +158,8 @@ class _Carver:
         upcoming = 0  # the next phase that it has not opened
         while True:
             duty = starts[upcoming] if self.contested and upcoming < len(phases) else pruning
-            now = (
-                slots.now - 1 if await slots.wait(slots.now if self.sends else duty) else slots.now
-            )
+            woken = await slots.wait(slots.now if self.sends else duty)
+            now = slots.now - 1 if woken else slots.now  # when the message was sent
             if now >= pruning:
                 break
             number = bisect_right(starts, now) - 1

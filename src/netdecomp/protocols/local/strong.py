@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from ...congest import Node
@@ -66,7 +65,8 @@ async def _program(node: Node, schedule: Schedule, reach: int) -> _Output:
     classes += list(unused)[len(classes) :]
 
     own: Clustered | None = None
-    for color in count():
+    color = 0
+    while True:
         available = own is None
         for cluster, trees, depth in classes:
             if own is not None and not any(each.trees.links for each in classes):
@@ -78,7 +78,7 @@ async def _program(node: Node, schedule: Schedule, reach: int) -> _Output:
                 center, parent, hops = fate
                 places = [*({} for _ in range(color)), {center: Place(parent, hops)}]
                 own = Clustered(color, center, places, node.round)
-    raise AssertionError("count() has no end")
+        color += 1
 
 
 async def _turn(
