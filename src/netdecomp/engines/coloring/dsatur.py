@@ -101,7 +101,7 @@ def _push(state: _State, v: int, entry: int, used: int) -> int:
     saturation = bit_count(word & _LOW_BITS)
     if used > _LOW:
         saturation = min(saturation + state.high_count[v], len(state.occupied) - 1)
-    place = state.rank[uint64(word >> _LOW)]
+    place = int64(state.rank[uint64(word >> _LOW)])
     stack = uint64(saturation * _RANKS + place)
     state.entries[uint64(entry)] = state.top[stack] << _LOW | int64(v)
     state.top[stack] = entry
