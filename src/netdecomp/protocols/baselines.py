@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import congest
 from ..congest import Inbox, Layout, Node, exchange, exchange_rounds
 from ..engines.assembly import Assembly
 from ..engines.request import Outcome, Request
 from ..engines.shifts import elkin_neiman_shifts, linial_saks_radii, private_keys
 from ..theory.bounds import elkin_neiman_cap, linial_saks_cap
+from .simulation import simulate, tree_depth
 
 
 class _Attempt(NamedTuple):
@@ -148,14 +148,8 @@ class _Beats:
 
 def _simulate(request: Request, carving: _Carving) -> Outcome:
     """Run the program and gather its outputs. An attempt that clusters nobody gets no colour."""
-    run = congest.run(
-        request.graph,
-        partial(_program, carving),
-        inputs=private_keys(request.ids, request.seed or 0),
-        ids=request.ids,
-        bandwidth=request.bandwidth,
-        progress=request.progress,
-    )
+    keys = private_keys(request.ids, request.seed or 0)
+    run = simulate(request, partial(_program, carving), keys.tolist())
     index: dict[int | None, int] = {name: v for v, name in enumerate(request.ids.tolist())}
     index[None] = -1
     by_attempt: defaultdict[int, dict[int, _Attempt]] = defaultdict(dict)
@@ -172,13 +166,5 @@ def _simulate(request: Request, carving: _Carving) -> Outcome:
             for tree, parent in attempt.parents.items()
         }
         rows = np.array([(*place, parent) for place, parent in parents.items()], np.int32)
-        assembly.add(root, rows.reshape(-1, 3).T, _depth(parents))
+        assembly.add(root, rows.reshape(-1, 3).T, tree_depth(parents))
     return assembly.outcome({"attempts": len(by_attempt), **run.stats})
-
-
-def _depth(parents: Mapping[tuple[int, int], int]) -> int:
-    """That of the deepest (tree, node)."""
-    depth, layer = 0, set(parents)
-    while layer := {(tree, parents[tree, v]) for tree, v in layer if v != tree}:
-        depth += 1
-    return depth

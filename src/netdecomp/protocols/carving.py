@@ -313,12 +313,8 @@ class _Carver:
 
     def accepts(self, proposals: int) -> bool:
         """A root's decision, and what it does to the cluster's tokens."""
-        if proposals and proposals * self.patience >= self.tokens:
-            self.tokens += proposals
-            return True
-        if self.schedule.uses_tokens:
-            self.tokens -= proposals * (self.patience // 2)
-        return False
+        accepted, self.tokens = self.schedule.answer(self.color, self.tokens, proposals)
+        return accepted
 
     def learn(self, cluster: int, rank: int) -> None:
         level, red = divmod(rank, 2)
