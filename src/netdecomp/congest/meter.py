@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
+
+from .node import Booking
 
 UNNAMED_STAGE = "main"
 
@@ -33,12 +36,13 @@ class Meter:
 
     A message belongs to its sender's stage, and a round with messages to that of its last
     sender. A silent round belongs to the most deeply nested stage that a node is sleeping in,
-    and among equals to the one that opened last.
+    and among equals to the one that opened last. A booked stage counts as just opened.
     """
 
     def __init__(self, n: int) -> None:
         self.stages: defaultdict[str, Counts] = defaultdict(Counts)
         self.max_message_bits = 0
+        self.bookings: dict[Booking, None] = {}
         self._population = {"": n}
 
     def move(self, old: str, new: str) -> None:
@@ -61,9 +65,20 @@ class Meter:
         counts.rounds += 1
         counts.active_rounds += 1
 
-    def silent_rounds(self, count: int) -> None:
-        stage = max(reversed(self._population), key=lambda name: name.count("/") + bool(name))
-        self.stages[stage].rounds += count
+    def silent_rounds(self, start: int, stop: int) -> None:
+        """No message was sent from round `start` until `stop`."""
+        booked = []
+        for booking in list(self.bookings):
+            outer, end, stages = booking
+            for name, rounds in stages:
+                booked.append((end, end := end + rounds, f"{outer}/{name}" if outer else name))
+            if end <= stop:
+                del self.bookings[booking]
+        edges = {edge for *span, _ in booked for edge in span if start < edge < stop}
+        for first, last in pairwise([start, *sorted(edges), stop]):
+            names = [*self._population, *(name for a, b, name in booked if a <= first < b)]
+            stage = max(reversed(names), key=lambda name: name.count("/") + bool(name))
+            self.stages[stage].rounds += last - first
 
     @property
     def messages(self) -> int:

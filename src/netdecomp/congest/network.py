@@ -113,6 +113,8 @@ class Network:
                     stage_of[v] = node._stage
             if node._outbox:
                 senders.append(v)
+            if node._booking:
+                self.meter.bookings[node._booking], node._booking = None, None
             old = alarm_of[v]
             if alarm is None and old is None:
                 continue
@@ -186,7 +188,7 @@ class Network:
                     f"deadlock at round {self.round}: no message is on its way to the"
                     f" {self._running()}"
                 )
-            self.meter.silent_rounds(alarms[0] - self.round)
+            self.meter.silent_rounds(self.round, alarms[0])
             self.round = alarms[0]
         if max_rounds is not None and self.round > max_rounds:
             raise RoundLimitError(f"max_rounds={max_rounds} is too few for the {self._running()}")

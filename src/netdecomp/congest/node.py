@@ -16,6 +16,9 @@ Inbox: TypeAlias = dict[int, int]
 Letter: TypeAlias = tuple[int, int, int, int, str]
 """A range of ports as its start and stop, the message for them, its bits, and the stage."""
 
+Booking: TypeAlias = tuple[str, int, tuple[tuple[str, int], ...]]
+"""The outer stage, the first round, and the names and lengths of the stages inside it."""
+
 
 class Knowledge(NamedTuple):
     """What all nodes know from the start."""
@@ -43,10 +46,16 @@ class Node:
         The rounds that have passed. What it sends now arrives when this is one higher.
     inbox
         What arrived in the round that has just passed.
+    weights
+        The weight of each edge by port, or None if the graph has no weights.
+    output
+        Its output if the run ends before its program returns, as with ``until_quiet=True``.
+        A traced run records every change of it, for `replay` to show.
     """
 
     __slots__ = (
         "_behind",
+        "_booking",
         "_outbox",
         "_random",
         "_seed",
@@ -59,11 +68,23 @@ class Node:
         "input",
         "max_degree",
         "n",
+        "output",
         "round",
+        "weights",
     )
 
-    def __init__(self, id: int, degree: int, input: Any, known: Knowledge, seed: int) -> None:
-        self.id, self.degree, self.input = id, degree, input
+    def __init__(
+        self,
+        id: int,
+        degree: int,
+        input: Any,
+        known: Knowledge,
+        seed: int,
+        weights: tuple[float, ...] | None = None,
+    ) -> None:
+        self.id, self.degree, self.input, self.weights = id, degree, input, weights
+        self.output: Any = None
+        self._booking: Booking | None = None
         self.n, self.id_bits, self.max_degree, self.bandwidth = known
         self.round = 0
         self.inbox: Inbox = {}
@@ -143,8 +164,15 @@ class Node:
             raise InputError(f"a stage's name must be a non-empty string, not {name!r}")
         return _Stage(self, name)
 
+    def book(self, start: int, stages: tuple[tuple[str, int], ...]) -> None:
+        """Count the silent rounds from `start` on under these (name, rounds), one after another.
+
+        The counts are as if the node slept in each stage in turn, but it need not wake for that.
+        """
+        self._booking = self._stage, start, stages
+
     def window(self, rounds: int) -> int:
-        """Book the next `rounds` rounds for an operation, and return the round where they start.
+        """Reserve the next `rounds` rounds for an operation, and return the round where they start.
 
         That is now, except after `catch_up`.
         """
