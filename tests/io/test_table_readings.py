@@ -49,6 +49,8 @@ def first_hint(error):
 DOUBTFUL = {
     "provenance": ("tf,target,source\nA,x,db\nB,y,db\nC,x,lab\n", ["Ax", "By", "Cx"]),
     "provenance in front": ("source,gene,target\ndb,a,b\ndb,b,c\nlab,c,a\n", ["ab", "bc", "ca"]),
+    "provenance of numbers": ("drug,target,source\n1,8,db\n2,9,lab\n", [(1, 8), (2, 9)]),
+    "only lists": ("from,to\na,b;c\nd,c;e\n", ["ab", "ac", "dc", "de"]),
     "target is a class": ("source,dest,target\n1,2,0\n2,3,1\n3,4,0\n2,4,0\n", None),
     "two pairs": ("from_line,to_line,from_halt,to_halt\n7,7,1,2\n7,8,2,3\n8,7,3,1\n", None),
     "years first": ("from,to,from_stop,to_stop\n2001,2002,1,2\n2001,2002,2,3\n", None),

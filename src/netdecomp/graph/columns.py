@@ -128,23 +128,26 @@ def _other_ends(sample: Sample, pair: Pair, spare: Sequence[int]) -> list[Ends]:
     u, v = sample[pair.first], sample[pair.second]
     if plausibility.likeness(u, v) > 0.05 or len(u.top) < 2:
         return []
-    found = []
-    for end, other in (pair[:2], pair[1::-1]):
-        word, count = squeezed(sample.names[end]), len(sample[end].values)
-        for i in spare[:_MAX_COMPARED] if word in ("source", "origin", "src", "target") else ():
-            column, in_order = sample[i], pair.second == pair.first + 1
-            if column.kind != sample[other].kind or column.counts_rows:
-                continue
-            shares = plausibility.overlap(column, sample[other]) > 0.2
-            if column.kind != "text":
-                shares = len(column.values) > 2 * count and (shares or count < 3) and not in_order
-            repeats = count < len(column.values) < len(column.cells)
-            # The word stands apart from its twin, or after a column with more to tell apart.
-            displaced = word != "target" and i < max(pair[:2]) and column.kind == "text"
-            apart = end > i if in_order else count <= len(column.values)
-            if shares or (displaced and apart and (not in_order or (repeats and count < 4))):
-                found.append((min(i, other), max(i, other)))
-    return found
+
+    def replaces(i: int, end: int, other: int) -> bool:
+        column, word = sample[i], squeezed(sample.names[end])
+        count, more = len(sample[end].values), len(column.values)
+        if word not in ("source", "origin", "target") or column.kind in ("time", "fraction"):
+            return False
+        if column.kind == "text" and plausibility.overlap(column, sample[other]) > 0.2:
+            return True
+        if word == "target" or i > max(end, other) or more < count:
+            return False
+        if other == end + 1:  # side by side and in order, which takes more to doubt
+            return column.kind == "text" and count < min(more, 4) and more < len(column.cells)
+        return i < other and (other < end or column.kind == sample[other].kind)
+
+    return [
+        (min(i, other), max(i, other))
+        for end, other in (pair[:2], pair[1::-1])
+        for i in spare[:_MAX_COMPARED]
+        if replaces(i, end, other)
+    ]
 
 
 def _free(sample: Sample) -> list[int]:

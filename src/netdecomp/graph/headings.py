@@ -39,10 +39,10 @@ _FILLER = re.compile(r"node|vertex|index|idx|name|label|id")
 _NODE = re.compile(
     r"(?:node|vertex|id|index|idx|label|user|person|protein|gene|interactor|actor|author"
     r"|character|name|city|station|stop|junction|end|endpoint|item|entity|member|numeric|account"
-    r"|bus|team|player|airport)+"
+    r"|bus|team|player|airport|ip|host|addr|address|device)+"
 )
 _NO_NODE = re.compile(
-    r"date|time|timestamp|year|valid|type|port|layer|level|lat|latitude|lon|lng|longitude|x|y"
+    r"date|time|timestamp|year|valid|type|layer|level|lat|latitude|lon|lng|longitude|x|y"
 )
 _USUAL = re.compile(
     rf"(?:{_NODE.pattern}|friend|neighbou?r|contact|first|second|column|col|v)[0-9ab]?"
@@ -169,7 +169,9 @@ def _stem(rest: Sequence[str]) -> str:
 def _evidence(marks: tuple[str, str], rest: Sequence[str]) -> Evidence:
     if marks in _ROLES and not _stem(rest):
         return Evidence.STANDARD if marks == _ROLES[0] else Evidence.ENDS
-    if _NODE.fullmatch("".join(rest)) or (not rest if marks in _NOUNS else rest == ("v",)):
+    if _NODE.fullmatch("".join(rest)) or (
+        not rest if marks in _NOUNS else rest in (("v",), ("n",))
+    ):
         return Evidence.NODES
     if marks in _ROLES or (rest and _NODE.fullmatch(rest[-1])):
         return Evidence.LIKELY

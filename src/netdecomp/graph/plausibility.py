@@ -17,6 +17,7 @@ SAMPLE = 1000
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d(?::\d\d)?")
+_ENTITY = re.compile(r"&#?\w+;")  # as in AT&amp;T
 _NO_ENTRY = ("", "-", "na", "nan", "n/a", "null", "inf", "false")
 _EPOCH = 1e8  # larger integers may be times in seconds
 _FEW = 8  # so few distinct integers resemble each other by chance
@@ -255,18 +256,18 @@ def list_in_a_cell(names: Collection[str]) -> tuple[str, str] | None:
     """A name that seems to list several others, and the character between them."""
     everything = "".join(names)
     for mark in (mark for mark in ";|,/ " if mark in everything):
-        marked = list(islice((name for name in names if mark in name), SAMPLE))
-        # "Paris, Texas" and "New York" are names, so all their parts have to be nodes.
-        lists = [
-            name
-            for name in marked
-            if (any if mark in ";|" or name[0] in "[{" else all)(
-                part in names for part in listed(name, mark) or [name + mark]
-            )
-        ]
-        if 2 * len(lists) > len(marked) or (
-            lists and mark in ";|" and 4 * len(lists) > len(marked)
-        ):
+        marked = list(
+            islice((name for name in names if mark in name and not _ENTITY.search(name)), SAMPLE)
+        )
+        parts = {name: listed(name, mark) for name in marked}
+        seen = Counter(part for found in parts.values() for part in set(found))
+        lists = []
+        for name, found in parts.items():
+            known = [part in names or (mark == ";" and seen[part] > 1) for part in found]
+            # "Paris, Texas" and "New York" are names, so all their parts have to be nodes.
+            if any(known) and (all(known) or mark in ";|" or name[0] in "[{"):
+                lists.append(name)
+        if (4 if mark in ";|" else 2) * len(lists) > len(marked):
             return lists[0], mark
     return None
 
