@@ -20,7 +20,7 @@ from ..graph.convert import as_graph
 from ..result import LocalRun, Result
 
 # Importing a module registers its checkers.
-from . import blocks, clusterings, covers, local_runs, solutions, spanners  # noqa: F401
+from . import blocks, clusterings, covers, local_runs, solutions, spanners, zones  # noqa: F401
 from .audit import Audit, Extras, Unreadable, check
 from .report import Report, Violation
 
