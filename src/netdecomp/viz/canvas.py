@@ -24,6 +24,7 @@ _VECTOR_DOTS, _VECTOR_LINES = 20_000, 60_000  # more make an SVG or a PDF slow t
 _MOST_INK = 2e7  # in points of length; more edges than that are a solid blot, and slow to draw
 _SEGMENTS_AT_ONCE = 5_000
 _LABEL_CHARACTERS = 40
+_INK = tuple(byte / 255 for byte in bytes.fromhex(INK[1:]))
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Canvas:
         """Segments between pairs of nodes, or of other `points`."""
         from matplotlib.lines import Line2D
 
-        points = self.geometry.points if points is None else points
+        points = self.geometry.on_axes(self.geometry.points if points is None else points)
         style = {"solid_capstyle": "round", "snap": False, "zorder": 2, **style}
         style["rasterized"] = len(pairs) > _VECTOR_LINES
         name = style.pop("gid")
@@ -66,7 +67,7 @@ class Canvas:
 
     def dots(self, nodes: Array, diameter: Any, fill: Any, gid: str, **style: Any) -> None:
         """Discs on nodes, with one diameter and one sRGB fill for all or for each."""
-        points, count = self.geometry.points[nodes], len(nodes)
+        points, count = self.geometry.on_axes(self.geometry.points[nodes]), len(nodes)
         area, fill = np.broadcast_to(diameter**2, count), np.broadcast_to(fill, (count, 3))
         style = {"marker": "o", "rasterized": count > _VECTOR_DOTS, **style}
         for number, start in enumerate(range(0, count, _VECTOR_DOTS)):
@@ -118,10 +119,22 @@ def draw_trees(canvas: Canvas, scene: Scene) -> None:
     canvas.dots(roots, 0.6 * canvas.dot, (1.0, 1.0, 1.0), zorder=5, gid="roots", **ring)
 
 
+def draw_centers(canvas: Canvas, scene: Scene) -> None:
+    """A mark on each centre, sized to leave most of a small zone in view."""
+    count = sum(len(marks.nodes) for marks in scene.marks)
+    zone_width = canvas.geometry.extent * canvas.scale / max(count, 1) ** 0.5
+    size = float(np.clip(zone_width / 7, 0.6, max(7.0, 0.8 * canvas.dot)))
+    for marks in scene.marks:
+        style = {"marker": marks.marker, "edgecolors": "white", "linewidths": size / 7}
+        nodes = marks.nodes[canvas.geometry.shown[marks.nodes]]
+        canvas.dots(nodes, size, _INK, zorder=5.5, gid=marks.name, **style)
+
+
 def draw_labels(canvas: Canvas) -> None:
     geometry = canvas.geometry
     size = float(np.clip(0.6 * canvas.dot, 4, 9))
-    for label, point in zip(geometry.graph.labels.tolist(), geometry.points.tolist(), strict=True):
+    points = geometry.on_axes(geometry.points).tolist()
+    for label, point in zip(geometry.graph.labels.tolist(), points, strict=True):
         text = printable(label)
         if len(text) > _LABEL_CHARACTERS:
             text = text[: _LABEL_CHARACTERS - 1] + "…"

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _POLYGON_NODES = 20_000
 _PIXELS_AT_ONCE = 200_000
 _MOST_PIXELS = 4_000
+_MOST_OUTLINE = 0.2  # the share of the pixels above which outlines would wash the picture out
 
 
 def draw_cells(canvas: Canvas, scene: Scene) -> None:
@@ -35,7 +36,8 @@ def _draw_polygons(canvas: Canvas, scene: Scene) -> None:
     sites = np.concatenate([geometry.points[nodes], _fence(geometry)])
     diagram = Voronoi((sites - origin) / geometry.extent)  # Qhull is exact enough near 1
     corners = diagram.vertices * geometry.extent + origin
-    polygons = [corners[diagram.regions[r]] for r in diagram.point_region[: len(nodes)]]
+    placed = geometry.on_axes(corners)
+    polygons = [placed[diagram.regions[r]] for r in diagram.point_region[: len(nodes)]]
     fill = scene.fill[nodes]
     # An outline in the cell's own colour closes the hairline between two polygons.
     cells = PolyCollection(polygons, facecolors=fill, edgecolors=fill, linewidths=0.3, gid="nodes")
@@ -53,7 +55,7 @@ def _fence(geometry: Geometry) -> Array:
     """Extra sites around the nodes and in the holes, at which the outer cells end."""
     directions = np.exp(2j * np.pi * np.arange(12) / 12)
     ring = np.stack([directions.real, directions.imag], axis=1)
-    reach = geometry.reach[:, None]
+    reach = geometry.cell_reach[:, None]
     sites = geometry.points[:, None] + reach[:, :, None] * ring
     clear = geometry.tree.query(sites)[0] > 0.93 * reach
     # A wide face of the mesh is no hole: there must be open space further out, too.
@@ -68,7 +70,7 @@ def _draw_pixels(canvas: Canvas, scene: Scene) -> None:
     low, high = geometry.limits()
     pixel = max(72 / canvas.dpi / canvas.scale, (high - low).max() / _MOST_PIXELS)
     columns, rows = np.ceil((high - low) / pixel).astype(int)
-    reach = (0.8 * geometry.reach[geometry.distinct]).clip(pixel)
+    reach = (0.8 * geometry.cell_reach[geometry.distinct]).clip(pixel)
     owner = np.full(rows * columns, -1)
     for start in range(0, len(owner), _PIXELS_AT_ONCE):
         canvas.progress("drawing", start, len(owner))
@@ -80,11 +82,23 @@ def _draw_pixels(canvas: Canvas, scene: Scene) -> None:
     owner = owner.reshape(rows, columns)
     colors = np.full((len(scene.fill) + 1, 4), 255, np.uint8)
     colors[:-1, :3], colors[-1, 3] = np.round(255 * scene.fill), 0  # -1 is transparent
-    right, top = low + pixel * np.array([columns, rows])
+    image = colors[owner]
+    _outline(image, np.append(scene.group, -1)[owner])
+    corners = geometry.on_axes(np.stack([low, low + pixel * np.array([columns, rows])]))
     canvas.ax.imshow(
-        colors[owner],
+        image,
         origin="lower",
-        extent=(low[0], right, low[1], top),
+        extent=tuple(corners.T.ravel()),
         interpolation="nearest",
         gid="nodes",
     )
+
+
+def _outline(image: Array, group: Array) -> None:
+    """Lighten the pixels at which two groups meet."""
+    inside, border = group >= 0, np.zeros(group.shape, np.bool_)
+    border[1:] = (group[1:] != group[:-1]) & inside[:-1]
+    border[:, 1:] |= (group[:, 1:] != group[:, :-1]) & inside[:, :-1]
+    border &= inside
+    if np.count_nonzero(border) <= _MOST_OUTLINE * np.count_nonzero(inside):
+        image[border, :3] = 191 + image[border, :3] // 4

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -16,15 +17,22 @@ from ..graph import Graph
 from .layout import layout
 
 _SMOOTHING_SWEEPS = 30
+_NEAR_EQUATOR = 10  # degrees
 
 
 def positions(graph: Graph, coordinates: Any, progress: ProgressCallback = silent) -> Array:
     """A finite (n, 2) array for the caller's ``coordinates=``."""
+    points = stated_positions(graph, coordinates)
+    return layout(graph, progress) if points is None else points
+
+
+def stated_positions(graph: Graph, coordinates: Any) -> Array | None:
+    """The positions that the caller or the graph gives; None if it takes a layout."""
     if coordinates is False:
-        return layout(graph, progress)
+        return None
     points = graph.coordinates if coordinates is None else _given(graph, coordinates)
     if points is None or np.isnan(points).any(axis=1).all():
-        return layout(graph, progress)
+        return None
     for v in np.flatnonzero((np.abs(points) > 1e150).any(axis=1))[:1]:
         raise InputError(
             f"node {_label(graph, v)} has the coordinates {tuple(points[v].tolist())},"
@@ -32,8 +40,32 @@ def positions(graph: Graph, coordinates: Any, progress: ProgressCallback = silen
         )
     known = np.asarray(~np.isnan(points).any(axis=1))
     if np.count_nonzero(known) > 1 and not np.ptp(points[known], axis=0).any():
-        return layout(graph, progress)  # some programs write zeros for "not placed yet"
+        return None  # some programs write zeros for "not placed yet"
     return points if known.all() else _completed(graph, points, known)
+
+
+def longitude_factor(points: Array, geographic: bool | None) -> float:
+    """How long a unit of x is beside one of y: for a map, the cosine of its middle latitude.
+
+    Where `geographic` is None, the points are a map if they could be degrees, or the millionths
+    of a degree of a DIMACS file, and stay clear of the equator. Near it the factor is about 1
+    anyway, and that is where most drawings lie that are no maps.
+    """
+    if geographic is False or not len(points):
+        return 1.0
+    whole = bool((points == np.round(points)).all())
+    degrees = points / 1e6 if whole and np.abs(points).max() > 1e6 else points
+    (west, south), (east, north) = degrees.min(axis=0), degrees.max(axis=0)
+    fits = west >= -180 and east <= (360 if geographic else 180) and south >= -90 and north <= 90
+    if geographic and not fits:
+        raise InputError(
+            f"the coordinates are no longitudes and latitudes: x runs from {west:g} to {east:g},"
+            f" and y from {south:g} to {north:g}"
+        )
+    clear = south > _NEAR_EQUATOR or north < -_NEAR_EQUATOR
+    if geographic or (fits and clear and (degrees is not points or not whole)):
+        return max(math.cos(math.radians((south + north) / 2)), 0.01)
+    return 1.0
 
 
 def _label(graph: Graph, v: int) -> str:
@@ -68,7 +100,7 @@ def _given(graph: Graph, coordinates: Any) -> Array:
 
 def _completed(graph: Graph, points: Array, known: Array) -> Array:
     """Nodes without a position go among their neighbours, or failing that in rows below."""
-    matrix = graph.to_scipy()
+    matrix = graph.to_scipy(weights=False)
     _, _, nearest = csgraph.dijkstra(
         matrix, indices=np.flatnonzero(known), min_only=True, return_predecessors=True
     )

@@ -6,20 +6,34 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from .._runtime.types import Array
 from ..graph import Graph
 
 _SAMPLE = 2_000
+_AROUND = 16  # the nearest nodes that make up the surroundings of a node
+_HIDING_HOPS = 4
 
 
 class Geometry:
-    """A graph with a position for each node."""
+    """A graph with a position for each node.
 
-    def __init__(self, graph: Graph, points: Array) -> None:
-        self.graph, self.points, self.edges = graph, points, graph.edges()
+    On a map, a degree of longitude is shorter than one of latitude by the factor `squeeze`.
+    `points` and all measures have their x multiplied by it, so that they are true to scale.
+    `shown` tells which nodes are in view.
+    """
+
+    def __init__(self, graph: Graph, points: Array, squeeze: float = 1.0) -> None:
+        self.graph, self.edges, self.squeeze = graph, graph.edges(), squeeze
+        self.points = points * (squeeze, 1.0)
+        self.shown = np.ones(graph.n, np.bool_)
         self._sample = np.random.default_rng(0).permutation(graph.n)[:_SAMPLE]
+
+    def on_axes(self, points: Array) -> Array:
+        """Points that are true to scale, in the caller's coordinates."""
+        return points / (self.squeeze, 1.0)
 
     @cached_property
     def tree(self) -> Any:
@@ -28,8 +42,9 @@ class Geometry:
 
     @cached_property
     def distinct(self) -> Array:
-        """One node for each position."""
-        return np.unique(self.points @ (1, 1j), return_index=True)[1]
+        """One node in view for each position."""
+        nodes = np.flatnonzero(self.shown)
+        return np.asarray(nodes[np.unique(self.points[nodes] @ (1, 1j), return_index=True)[1]])
 
     @cached_property
     def extent(self) -> float:
@@ -58,6 +73,39 @@ class Geometry:
         total = np.bincount(self.edges.ravel(), np.repeat(length, 2), self.graph.n)
         degree = np.diff(self.graph.indptr)
         return np.where(total > 0, total / degree.clip(1), self.spacing)
+
+    @cached_property
+    def cell_reach(self) -> Array:
+        """How far each node's cell extends. Between roads, cells must fill more than in a mesh."""
+        if self._is_mesh or len(self.distinct) <= _AROUND:
+            return self.reach
+        around = self.tree.query(self.points, k=[_AROUND], workers=-1)[0][:, 0]
+        return np.asarray(np.maximum(self.reach, around.clip(max=self.extent / 40)))
+
+    @property
+    def _is_mesh(self) -> bool:
+        """Roads and other networks have many nodes of degree 1 or 2, and a mesh has few."""
+        return bool(np.mean(np.diff(self.graph.indptr) <= 2) < 0.1)
+
+    def one_side(self) -> Geometry | None:
+        """Only the nodes of one side, if the drawing is a mesh in space that was flattened.
+
+        The side is that of the middlemost node. A node is hidden if another is drawn close to it
+        and lies many edges nearer to that node.
+        """
+        lengths = np.hypot(*(self.points[self.edges[:, 0]] - self.points[self.edges[:, 1]]).T)
+        if self.graph.n <= _AROUND or not self._is_mesh or lengths.mean() > self.extent / 20:
+            return None
+        middle = np.hypot(*(self.points - self.points.mean(axis=0)).T).argmin()
+        hops = csgraph.dijkstra(self.graph.to_scipy(weights=False), indices=middle, unweighted=True)
+        gap, near = KDTree(self.points).query(self.points, k=_AROUND, workers=-1)
+        in_front = (gap <= 1.5 * lengths.mean()) & (hops[near] < hops[:, None] - _HIDING_HOPS)
+        side = Geometry(self.graph, self.on_axes(self.points), self.squeeze)
+        side.shown = ~in_front.any(axis=1)
+        side.reach = self.reach.clip(1.5 * lengths.mean())  # a steep edge is drawn short
+        side._sample = side.distinct[:: 1 + self.graph.n // _SAMPLE]
+        side.edges = self.edges[side.shown[self.edges].all(axis=1)]
+        return side if len(side.distinct) > _AROUND else None
 
     @cached_property
     def is_flat(self) -> bool:

@@ -30,7 +30,7 @@ def layout(graph: Graph, progress: ProgressCallback = silent) -> Array:
     """An (n, 2) array in which nodes are about 1 apart, and components lie side by side."""
     if not graph.n:
         return np.empty((0, 2))
-    matrix = graph.to_scipy()
+    matrix = graph.to_scipy(weights=False)
     _, component = csgraph.connected_components(matrix, directed=False)
     sizes = np.bincount(component)
     order = np.lexsort((component, -sizes[component]))

@@ -47,6 +47,11 @@ def rgb(hue: Array, shade: Array) -> Array:
     return np.asarray(shades[hue, shade])
 
 
+def tints(hue: Array) -> Array:
+    """An (n, 3) array of sRGB values for n hues, light enough for dark marks to stand out."""
+    return np.asarray(1 - 0.8 * (1 - rgb(hue, np.zeros_like(hue))))
+
+
 def _from_oklch(lightness: Array, chroma: Array, degrees: Array) -> Array:
     """Björn Ottosson's Oklab, in polar form, as sRGB."""
     angle = np.radians(degrees)

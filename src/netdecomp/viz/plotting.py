@@ -15,12 +15,13 @@ from ..errors import InputError
 from ..graph.convert import as_graph
 from ..graph.core import counted
 from ..result import Result
-from .canvas import SEPARATOR, Canvas, draw_dots, draw_labels, draw_trees, wrapped
+from .canvas import SEPARATOR, Canvas, draw_centers, draw_dots, draw_labels, draw_trees, wrapped
 from .cells import draw_cells
-from .coordinates import positions
+from .coordinates import longitude_factor, stated_positions
 from .extras import require
 from .figures import PLAIN_TEXT, picture_format, save_figure
 from .geometry import Geometry
+from .layout import layout
 from .palette import INK, MUTED
 from .scene import Scene, check_trees, scene_of, settings
 
@@ -40,6 +41,7 @@ def plot(
     path: str | os.PathLike[str] | None = None,
     *,
     coordinates: Any = None,
+    geographic: bool | None = None,
     style: str = "auto",
     trees: bool = False,
     labels: bool = False,
@@ -50,45 +52,60 @@ def plot(
     dpi: float = 200,
     progress: Progress = None,
 ) -> Axes:
-    """Draw a graph with a result: a hue for each colour, and shades of it for its clusters.
+    """Draw a graph with a result, in a hue for each of its colours.
 
     Needs the ``plot`` extra.
 
     Parameters
     ----------
-    G
+    G : graph
         A `Graph`, or anything that `as_graph` takes.
-    result
-        A decomposition, carving, independent set, colouring, cover or spanner of `G`.
-        Without one, the graph alone.
-    path
+    result : Result, optional
+        Blocks, zones, a decomposition, a carving, an independent set, a colouring, a cover or a
+        spanner of `G`. Without one, the graph is drawn alone.
+    path : str or path, optional
         A ``.png``, ``.svg`` or ``.pdf`` file to write. Without it or `ax`, the picture is a
         new pyplot figure, which a notebook or ``pyplot.show()`` shows.
-    coordinates
+    coordinates : array, mapping, path or False, optional
         An (n, 2) array by node index, a mapping from labels, or a file (DIMACS ``.co``, or a
         table of label, x, y). A node with NaN is put among its neighbours. The default is
         `Graph.coordinates`, and where there are none, a layout. False always takes the layout.
-    style
-        ``"cells"`` fills the area around each node, ``"dots"`` draws nodes and edges, and
+    geographic : bool, optional
+        Whether x and y are longitude and latitude, which are drawn in a map's proportions.
+        By default the values tell.
+    style : {"auto", "cells", "dots"}
+        ``"cells"`` fills the area around each node, and ``"dots"`` draws nodes and edges.
         ``"auto"`` takes cells for meshes and large maps.
-    trees
-        Draw the clusters' Steiner trees and their roots.
-    labels
+    trees : bool
+        Draw the clusters' trees and their roots.
+    labels : bool
         Write each node's label, for up to 2,000 nodes.
-    title
+    title : str, optional
         A heading, taken as plain text.
-    legend
+    legend : bool
         Show the key to the colours and the line of figures.
-    ax
-        Matplotlib axes to draw on.
-    size, dpi
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on.
+    size, dpi : float
         The longer side of a new picture in inches, and the pixels per inch.
-    progress
+    progress : bool or callable, optional
         True for a display on standard error, or a function ``(stage, done, total)``.
 
     Returns
     -------
-    The Matplotlib axes, on which positions are the nodes' coordinates.
+    matplotlib.axes.Axes
+        Positions on them are the nodes' coordinates, so more can be drawn on top.
+
+    Raises
+    ------
+    InputError
+        If the result is for another graph, or the coordinates do not fit the graph.
+    MissingExtraError
+        If Matplotlib is not installed, or igraph where a layout needs it.
+
+    See Also
+    --------
+    replay : A web page that plays a run step by step.
 
     Examples
     --------
@@ -102,6 +119,8 @@ def plot(
     require("matplotlib", "plot")
     choice("style", style, ("auto", "cells", "dots"))
     _check_size(size, dpi)
+    if geographic is not None and not isinstance(geographic, bool):
+        raise InputError(f"geographic must be True, False or None, not {geographic!r}")
     if path is not None:
         picture_format(path)
     if ax is not None and not hasattr(ax, "add_collection"):
@@ -114,9 +133,20 @@ def plot(
         scene = scene_of(graph, result)
         if trees:
             check_trees(graph, scene)
-        geometry = Geometry(graph, positions(graph, coordinates, report))
+        if (points := stated_positions(graph, coordinates)) is not None:
+            geometry = Geometry(graph, points, longitude_factor(points, geographic))
+        elif geographic and graph.n:
+            raise InputError("a map needs the nodes' coordinates, and none are given")
+        else:
+            geometry = Geometry(graph, layout(graph, report))
         report("drawing", 0, 0)
+        cells = _suits_cells(geometry, scene) if style == "auto" else style == "cells"
+        may_hide = points is not None and scene.tiles and style != "dots" and not (trees or labels)
+        if may_hide and not geometry.is_flat and (side := geometry.one_side()):
+            geometry, cells = side, True
         facts = [counted(graph.n, "node"), *scene.facts, settings(result) if result else ""]
+        facts.append("longitude and latitude" if geometry.squeeze != 1 else "")
+        facts.append("" if geometry.shown.all() else "one side shown")
         caption = SEPARATOR.join(filter(None, facts)) if legend else ""
         key = scene.legend if legend else []
         heading = "" if title is None else str(title)
@@ -124,10 +154,10 @@ def plot(
             ax = _new_axes(geometry, heading, caption, key, size, shown=path is None)
         canvas = Canvas(ax, geometry, _scale(ax, geometry), dpi, report)
         if graph.n:
-            cells = _suits_cells(geometry, scene) if style == "auto" else style == "cells"
             (draw_cells if cells else draw_dots)(canvas, scene)
         if trees:
             draw_trees(canvas, scene)
+        draw_centers(canvas, scene)
         if labels:
             draw_labels(canvas)
         _frame(ax, geometry, heading, caption, key)
@@ -197,13 +227,11 @@ def _frame(
     ax: Axes, geometry: Geometry, heading: str, caption: str, key: list[tuple[Any, str]]
 ) -> None:
     """Set the limits, and write the words around the drawing."""
-    from matplotlib.patches import Patch
-
     low, high = geometry.limits()
     inches = _inches(ax)
     middle, half = (low + high) / 2, 36 * inches / _scale(ax, geometry)
-    ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]), aspect="equal")
-    ax.set(ylim=(middle[1] - half[1], middle[1] + half[1]))
+    xlim, ylim = geometry.on_axes(np.stack([middle - half, middle + half])).T
+    ax.set(xlim=tuple(xlim), ylim=tuple(ylim), aspect=1 / geometry.squeeze)
     ax.set_axis_off()
     rise = 3.0
     for text, fontsize, color in (caption, _TEXT_SIZE, MUTED), (heading, _TITLE_SIZE, INK):
@@ -216,7 +244,7 @@ def _frame(
             rise += 72 * _LINE * len(lines)
     if key:
         ax.legend(
-            [Patch(facecolor="none" if fill is None else fill, linewidth=0) for fill, _ in key],
+            [_sample(fill) for fill, _ in key],
             [text for _, text in key],
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
@@ -230,3 +258,13 @@ def _frame(
             columnspacing=1.4,
             borderaxespad=0.1,
         )
+
+
+def _sample(fill: Any) -> Any:
+    """What the key shows for a fill, a marker or None."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    if isinstance(fill, str):
+        return Line2D([], [], marker=fill, markersize=5.5, color=INK, linestyle="none")
+    return Patch(facecolor="none" if fill is None else fill, linewidth=0)

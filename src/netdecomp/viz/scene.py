@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import singledispatch
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,22 @@ from ..errors import InputError
 from ..graph import Graph
 from ..graph.core import counted
 from ..result import Carving, Coloring, Cover, Decomposition, IndependentSet, Result, Spanner, Trees
-from .palette import cluster_shades, rgb
+from ..result.blocks import Blocks
+from ..result.zones import Zones
+from .palette import cluster_shades, rgb, tints
 
 _LEGEND_COLORS = 10
 _DEAD, _OUTSIDE = (0.4, 0.43, 0.5), (0.8, 0.82, 0.86)
+
+
+class Marks(NamedTuple):
+    """Nodes that get a mark."""
+
+    nodes: Array
+    marker: str
+    """As Matplotlib names it."""
+    name: str
+    """The marks' id in an SVG file."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +44,13 @@ class Scene:
     """Greater is drawn later, and negative is drawn small."""
     facts: list[str]
     legend: list[tuple[Any, str]] = field(default_factory=list)
-    """A fill, or None, and what it stands for."""
+    """A fill, a marker or None, and what it stands for."""
     trees: Trees | None = None
     links: Array | None = None
     """Edges that are the result."""
+    marks: tuple[Marks, ...] = ()
+    tiles: bool = False
+    """Whether the groups are compact, so that one side of a mesh in space shows them well."""
 
     def inner(self, edges: Array) -> Array:
         """Whether each edge lies within a group."""
@@ -69,7 +85,9 @@ def _scene(result: Result, graph: Graph) -> Scene:
 def settings(result: Result) -> str:
     """The method and the choices that shaped a result, such as "ggr, patience 8"."""
     params = result.params
-    words = [str(params["method"])] if params.get("method") else []
+    words = (
+        [str(params["method"])] if params.get("method") not in (None, "", "blocks", "zones") else []
+    )
     if patience := params.get("patience"):
         words.append("the paper’s patience" if patience == "paper" else f"patience {patience}")
     if params.get("max_radius"):
@@ -81,16 +99,48 @@ def settings(result: Result) -> str:
 
 @_scene.register
 def _decomposition(d: Decomposition, graph: Graph) -> Scene:
+    return _colored_clusters(d, graph, "cluster", [f"radius {d.radius}"], shaded=True)
+
+
+@_scene.register
+def _blocks(blocks: Blocks, graph: Graph) -> Scene:
+    _by_node(graph, blocks, "cluster", 0)
+    facts = [f"size at most {blocks.max_size:,.10g}", f"{blocks.fill:.0%} full"]
+    return replace(_colored_clusters(blocks, graph, "block", facts), tiles=True)
+
+
+@_scene.register
+def _zones(zones: Zones, graph: Graph) -> Scene:
+    center = np.asarray(zones.center)
+    if center.ndim != 1 or center.dtype.kind not in "iu" or not _within(center, 0, graph.n):
+        raise _damaged("center")
+    hops = " in hops" if zones.params.get("weights") is None else ""
+    scene = _colored_clusters(zones, graph, "zone", [f"radius {zones.max_distance:,.7g}{hops}"])
+    old = np.isin(center, zones.existing)
+    marks = Marks(center[~old], "o", "centers"), Marks(center[old], "s", "existing-centers")
+    names = ("new centre" if old.any() else "centre", "existing centre")
+    key = [
+        (kind.marker, counted(len(kind.nodes), name))
+        for kind, name in zip(marks, names, strict=True)
+        if len(kind.nodes)
+    ]
+    return replace(scene, marks=marks, legend=scene.legend + key, tiles=True)
+
+
+def _colored_clusters(
+    d: Decomposition, graph: Graph, noun: str, more_facts: list[str], shaded: bool = False
+) -> Scene:
+    """Connected clusters need no shades: those of one colour never touch, and none is in pieces."""
     color, cluster = (_by_node(graph, d, name, 0) for name in ("color", "cluster"))
     colors = np.zeros(d.num_clusters, np.int64)
     colors[cluster] = color
     texts = [
-        f"colour {c}: {counted(count, 'cluster')}"
+        f"colour {c}: {counted(count, noun)}"
         for c, count in enumerate(np.bincount(colors).tolist())
     ]
-    facts = [counted(d.num_colors, "colour"), counted(d.num_clusters, "cluster")]
-    fill = rgb(color, cluster_shades(graph, cluster, color))
-    return Scene(fill, cluster, color, [*facts, f"radius {d.radius}"], _legend(texts), d.trees)
+    facts = [counted(d.num_colors, "colour"), counted(d.num_clusters, noun), *more_facts]
+    fill = rgb(color, cluster_shades(graph, cluster, color)) if shaded else tints(color)
+    return Scene(fill, cluster, color, facts, _legend(texts, _hue if shaded else _tint), d.trees)
 
 
 @_scene.register
@@ -179,13 +229,17 @@ def _hue(number: int) -> Array:
     return np.asarray(rgb(np.array([number]), np.array([0]))[0])
 
 
+def _tint(number: int) -> Array:
+    return np.asarray(tints(np.array([number]))[0])
+
+
 def _one_hue(graph: Graph, cluster: Array) -> Array:
     hue = np.zeros(graph.n, np.int64)
     return rgb(hue, cluster_shades(graph, cluster, hue))
 
 
-def _legend(texts: list[str]) -> list[tuple[Any, str]]:
-    shown: list[tuple[Any, str]] = [(_hue(c), t) for c, t in enumerate(texts[:_LEGEND_COLORS])]
+def _legend(texts: list[str], fill: Callable[[int], Array] = _hue) -> list[tuple[Any, str]]:
+    shown: list[tuple[Any, str]] = [(fill(c), t) for c, t in enumerate(texts[:_LEGEND_COLORS])]
     if len(texts) > _LEGEND_COLORS:
         shown.append((None, f"and {len(texts) - _LEGEND_COLORS:,} more"))
     return shown

@@ -34,6 +34,11 @@ def add_commands(commands: Commands) -> None:
     )
     options.add_drawing_options(parser)
     parser.add_argument(
+        "--geographic",
+        action=argparse.BooleanOptionalAction,
+        help="whether x and y are longitude and latitude; default: the values tell",
+    )
+    parser.add_argument(
         "--style",
         choices=("auto", "cells", "dots"),
         default="auto",
@@ -82,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
     def draw(graph: Graph, progress: ProgressCallback) -> Summary:
         keywords = options.drawing_keywords(args, graph)
         keywords |= options.given(args, "style", "trees", "labels", "legend", "size", "dpi")
+        keywords["geographic"] = args.geographic
         if (result := saved) is None:
             args.method = args.method or "ggr"
             result = decompose(graph, **options.rule_keywords(args, graph), progress=progress)
