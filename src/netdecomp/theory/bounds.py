@@ -227,7 +227,7 @@ class GivenBounds(Bounds):
         return None
 
 
-class ConnectedBounds(GivenBounds):
+class CappedBounds(GivenBounds):
     """Those of blocks and zones: connected clusters. Their own checkers hold them to their caps."""
 
     uses_every_color = True

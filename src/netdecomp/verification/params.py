@@ -12,7 +12,7 @@ from typing import Any
 from .._runtime.checks import choice, integer
 from ..errors import InputError
 from ..methods import ENGINES, Method, bounds_of, lookup, names
-from ..theory.bounds import Bounds, ConnectedBounds, GivenBounds, Options
+from ..theory.bounds import Bounds, CappedBounds, GivenBounds, Options
 from ..theory.schedule import log2_ceil
 
 GIVEN = "given"
@@ -31,7 +31,7 @@ def decomposition_bounds(params: Mapping[str, Any], n: int) -> Bounds:
 
 def connected_bounds(params: Mapping[str, Any], n: int, method: str) -> Bounds:
     """Those of a `method` outside the table that promises only connected, separated clusters."""
-    return ConnectedBounds(_own_options(params, method), n, log2_ceil(n))
+    return CappedBounds(_own_options(params, method), n, log2_ceil(n))
 
 
 def solver_power(params: Mapping[str, Any]) -> int:
