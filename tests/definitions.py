@@ -87,12 +87,14 @@ def promises(params, n):
         return bounds
     method, patience, cap, k = options(params, "decompose")
     bounds.power, log, floor = k, math.ceil(math.log2(n)), math.floor(math.log2(n))
-    if method in CARVING_METHODS:
+    if method in (*CARVING_METHODS, "rhg"):
         plan = Schedule(method, n, whole(params.get("id_bits"), log), patience, cap)
         X, S = plan.phases, plan.steps_per_phase
         trees = 3 * X + 2 if method.startswith("ggr") else X + 1
         bounds.radius = lambda c: min(k * X * S(c), cap or n)
         bounds.overlap = lambda c: trees + (k - 1) * X * S(c)
+        if method == "rhg":
+            bounds.strong, bounds.radius = True, lambda c: 2 * X * S(c)
         if cap is None:
             bounds.colors = floor + 1 + (0 if patience == "paper" else log)
             bounds.half = lambda c: (
@@ -181,7 +183,7 @@ def decomposition(graph, result, bounds=None):
 
 def carving(graph, result):
     n = len(graph)
-    word(result.params.get("method"), CARVING_METHODS)
+    word(result.params.get("method"), (*CARVING_METHODS, "rhg"))
     bounds, cluster = promises(result.params, n), listed(result.cluster, n)
     living = {v for v, alive in enumerate(listed(result.living, n, "b")) if alive}
     members = members_of(cluster, least=-1)

@@ -8,7 +8,18 @@ import netdecomp as nd
 
 JUNK = [None, "{x}", -1, 10**30, 1.5, float("nan"), True, [], {}, np.zeros(0, int), np.array(7)]
 WORDS = {
-    "method": ["ggr", "rg", "strong", "sequential", "linial-saks", "given", "greedy", "blocks"],
+    "method": [
+        "ggr",
+        "rg",
+        "rhg",
+        "strong",
+        "sequential",
+        "linial-saks",
+        "given",
+        "greedy",
+        "degree",
+        "blocks",
+    ],
     "engine": ["array", "mpi", "gpu"],
     "patience": ["paper", 2, 10**4],
     "max_radius": [1, 2, 50],

@@ -13,6 +13,7 @@ POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 def breaks(old, new):
     """The ways in which a call with the `old` parameters would go wrong with the `new` ones."""
+    old, new = ([p for p in each if not p[0].startswith("_")] for each in (old, new))  # private
     found = []
     places = {name: place for place, (name, *_) in enumerate(new)}
     for place, (name, kind, *default) in enumerate(old):

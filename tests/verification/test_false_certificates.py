@@ -143,8 +143,8 @@ def chance(ball):
 def split(recorded, **options):
     """A weak splitting, whose params record its choices, or do not, as in release 0.1.0."""
     run = nd.derandomize(RING, one_sided, 1, **options)
-    params = {k: v for k, v in run.params.items() if k not in ("choices", "estimator")}
-    return replace(run, params=params | ({"choices": 2, "estimator": False} if recorded else {}))
+    dropped = () if recorded else ("choices", "estimator")
+    return replace(run, params={k: v for k, v in run.params.items() if k not in dropped})
 
 
 def test_outputs_outside_the_choices_fail_or_are_noted():

@@ -29,15 +29,11 @@ def given(graph):
     return replace(d, params={"method": "given", "engine": "array", "power": 1})
 
 
-def derandomized(graph):
-    run = nd.derandomize(graph, all_alike, 1, allow_failures=True, patience=2)
-    return replace(run, params={**run.params, "choices": 2, "estimator": False})
-
-
 MAKERS = {
     "ggr": partial(nd.decompose, patience=2),
     "capped": partial(nd.decompose, method="rg", max_radius=2),
     "power": partial(nd.decompose, patience=2, power=2),
+    "rhg": partial(nd.decompose, method="rhg", patience=2),
     "strong": partial(nd.decompose, method="strong"),
     "linial-saks": partial(nd.decompose, method="linial-saks"),
     "elkin-neiman": partial(nd.decompose, method="elkin-neiman"),
@@ -45,12 +41,15 @@ MAKERS = {
     "carving": lambda graph: nd.carve(graph, living=list(graph)[2:], patience=2),
     "set": nd.maximal_independent_set,
     "coloring": nd.coloring,
+    "coloring-even": partial(nd.coloring, method="degree", balance=True),
     "coloring-power": partial(nd.coloring, power=2),
     "lists": lambda graph: nd.coloring(graph, lists=[range(v, v + 6) for v in sorted(graph)]),
     "cover": partial(nd.neighborhood_cover, radius=1, patience=2),
     "spanner": partial(nd.spanner, stretch=5),
     "slocal": partial(nd.slocal, rule=counts_outputs, radius=1, patience=2),
-    "derandomize": derandomized,
+    "derandomize": partial(
+        nd.derandomize, flag=all_alike, radius=1, allow_failures=True, patience=2
+    ),
 }
 RULES = {"slocal": {"rule": counts_outputs}, "derandomize": {"rule": all_alike}}
 
@@ -58,8 +57,7 @@ RULES = {"slocal": {"rule": counts_outputs}, "derandomize": {"rule": all_alike}}
 def ladder_with_gaps(rng):
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 6))
     graph.remove_edges_from(rng.sample(list(graph.edges), 3))
-    graph = nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(18), 18))))
-    return graph
+    return nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(18), 18))))
 
 
 def is_skipped(result, original):
