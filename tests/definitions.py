@@ -235,6 +235,43 @@ def spanner(graph, result):
         assert nx.shortest_path_length(kept, u, v) <= result.stretch
 
 
+# Blocks and zones
+
+
+def connected_clusters(graph, result, method):
+    """The trees' depths, and the edges' weights by pair if the result used weights."""
+    bounds = promises({"method": "given"}, len(graph))
+    bounds.power, bounds.strong, bounds.gaps = own_options(result.params, method), True, False
+    trees, weights = decomposition(graph, result, bounds), None
+    if result.params.get("weights") is not None:
+        word(result.params["weights"], [nd.as_graph(graph, weights=True).weights_digest])
+        weights = {(u, v): weight for u in graph for _, v, weight in graph.edges(u, "weight")}
+    return trees, weights
+
+
+def number(value, least):
+    need(type(value) in (int, float) and least <= value < math.inf)
+    return value
+
+
+def blocks(graph, result):
+    trees, costs = connected_clusters(graph, result, "blocks")
+    cap, weight = number(result.params.get("max_size"), 1), [1] * len(graph)
+    if result.node_weights is None:
+        need(cap == int(cap))
+    else:
+        weight = [number(value, 0) for value in listed(result.node_weights, len(graph), "f")]
+    sizes = [sum(weight[v] for v in tree) for tree in trees]
+    for tree in trees:
+        need(tree == nx.shortest_path_length(graph.subgraph(tree), min(tree, key=tree.get)))
+    cut = [(u, v) for u, v in graph.edges if result.cluster[u] != result.cluster[v]]
+    need(all(sizes[result.cluster[u]] + sizes[result.cluster[v]] > cap for u, v in cut))
+    need(max(sizes) <= cap and whole(result.stats.get("cut_edges"), 0) == len(cut))
+    if costs is not None:
+        stated = result.stats.get("cut_weight")
+        need(type(stated) is float and stated == sum(abs(costs[edge]) for edge in cut))
+
+
 # Solutions
 
 
@@ -300,6 +337,7 @@ def local_run(graph, result, rule):
 
 
 DEFINITIONS = {
+    "Blocks": blocks,
     "Carving": carving,
     "Coloring": coloring,
     "Cover": cover,

@@ -5,21 +5,11 @@ from dataclasses import fields, replace
 import numpy as np
 
 import netdecomp as nd
+from netdecomp.methods import names
 
 JUNK = [None, "{x}", -1, 10**30, 1.5, float("nan"), True, [], {}, np.zeros(0, int), np.array(7)]
 WORDS = {
-    "method": [
-        "ggr",
-        "rg",
-        "rhg",
-        "strong",
-        "sequential",
-        "linial-saks",
-        "given",
-        "greedy",
-        "degree",
-        "blocks",
-    ],
+    "method": [*names("decompose"), "greedy", "degree", "given", "blocks", "zones"],
     "engine": ["array", "mpi", "gpu"],
     "patience": ["paper", 2, 10**4],
     "max_radius": [1, 2, 50],
@@ -69,7 +59,7 @@ def _arrays(n, array, rng, tries):
     yield from (array[:-1], np.concatenate([array, array[:1]]), array[::-1])
     if array.dtype.kind == "i":
         yield from (array.astype(np.int64), array + 1, array * 2, array.astype(np.int64) + 2**32)
-    for _ in range(tries):
+    for _ in range(tries if array.size else 0):
         i, j = rng.randrange(array.size), rng.randrange(array.size)
         one, other = array.flat[i], array.flat[j]
         if array.dtype == bool:
@@ -80,7 +70,7 @@ def _arrays(n, array, rng, tries):
         changed.flat[i] = other
         swapped.flat[i], swapped.flat[j] = array.flat[j], one
         yield from (changed, swapped)
-        if array.dtype.kind == "i":  # a whole cluster or colour moves, or two trade places
+        if array.dtype.kind in "if":  # a whole cluster or colour moves, or two trade places
             yield np.where(array == one, other, array)
             yield np.where(array == one, other, np.where(array == other, one, array))
 

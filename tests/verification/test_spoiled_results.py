@@ -24,9 +24,12 @@ def all_alike(ball):
     return len(set(ball.outputs.values())) == 1
 
 
-def given(graph):
-    d = nd.decompose(graph, patience=2)
-    return replace(d, params={"method": "given", "engine": "array", "power": 1})
+def weighted(graph):
+    return nd.as_graph(graph, weights=True)
+
+
+def weighted_blocks(graph):
+    return nd.blocks(weighted(graph), 4.5, node_weights=[v % 4 / 2 for v in sorted(graph)], power=2)
 
 
 MAKERS = {
@@ -37,7 +40,9 @@ MAKERS = {
     "strong": partial(nd.decompose, method="strong"),
     "linial-saks": partial(nd.decompose, method="linial-saks"),
     "elkin-neiman": partial(nd.decompose, method="elkin-neiman"),
-    "given": given,
+    "given": lambda graph: nd.Decomposition.from_clusters(graph, [v % 3 for v in sorted(graph)]),
+    "blocks": partial(nd.blocks, max_size=4),
+    "blocks-weighted": weighted_blocks,
     "carving": lambda graph: nd.carve(graph, living=list(graph)[2:], patience=2),
     "set": nd.maximal_independent_set,
     "coloring": nd.coloring,
@@ -56,7 +61,8 @@ RULES = {"slocal": {"rule": counts_outputs}, "derandomize": {"rule": all_alike}}
 
 def ladder_with_gaps(rng):
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 6))
-    graph.remove_edges_from(rng.sample(list(graph.edges), 3))
+    graph.remove_edges_from((v, v + 1) for v in rng.sample([*range(6, 11), *range(12, 17)], 3))
+    nx.set_edge_attributes(graph, {edge: rng.randrange(5) / 2 for edge in graph.edges}, "weight")
     return nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(18), 18))))
 
 
@@ -72,7 +78,7 @@ def is_skipped(result, original):
 def test_the_verdict_is_that_of_the_definitions(kind):
     rng = random.Random(kind)
     graph = ladder_with_gaps(rng)
-    G, result, given = nd.as_graph(graph), MAKERS[kind](graph), RULES.get(kind, {})
+    G, result, given = weighted(graph), MAKERS[kind](graph), RULES.get(kind, {})
     assert nd.verify(G, result, **given) and is_right(graph, result, **given)
     caught, passed = Counter(), 0
     for name, other in spoiled(graph, result, rng):
@@ -88,5 +94,5 @@ def test_the_verdict_is_that_of_the_definitions(kind):
 def test_every_kind_of_result_is_spoiled():
     exported = [getattr(nd, name) for name in nd.__all__ if name[0].isupper()]
     kinds = {kind.__name__ for kind in exported if issubclass(kind, Result)}
-    made = {type(make(nx.path_graph(4))).__name__ for make in MAKERS.values()}
+    made = {type(make(ladder_with_gaps(random.Random(0)))).__name__ for make in MAKERS.values()}
     assert kinds == made == set(DEFINITIONS)

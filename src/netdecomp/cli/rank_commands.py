@@ -16,6 +16,7 @@ from .._runtime.progress import ProgressCallback
 from ..engines.mpi.process_group import ProcessGroup
 from ..engines.mpi.ranges import Ranges
 from ..errors import FileError, InputError
+from ..graph import hints
 from ..methods import lookup
 from ..mpi.files import remove_drafts
 from ..mpi.loading import OtherGraphError
@@ -66,7 +67,8 @@ class _RankSteps(pipeline.Steps):
 
     def read(self, args: argparse.Namespace, progress: ProgressCallback) -> mpi.GraphShard:
         keywords = inputs.read_options(args)
-        graph = mpi.read_graph(self.group.comm, args.graph, progress=progress, **keywords)
+        with hints.flags():
+            graph = mpi.read_graph(self.group.comm, args.graph, progress=progress, **keywords)
         for text in graph.notices if self.prints else ():
             notice(text)
         return graph

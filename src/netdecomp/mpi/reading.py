@@ -16,7 +16,7 @@ from ..engines.mpi.process_group import Communicator, ProcessGroup
 from ..engines.mpi.ranges import Ranges
 from ..engines.mpi.subdomain import Subdomain
 from ..errors import FileError, InputError
-from ..graph import Graph, fingerprint
+from ..graph import Graph, fingerprint, hints
 from ..graph.adjacency import memory_bytes, pieces
 from ..graph.core import simplification_notices
 from ..io import reading
@@ -109,7 +109,7 @@ def read_graph(
     ...     mpi.read_graph(COMM_SELF, f"{folder}/edges.txt")
     <GraphShard: 3 of 3 nodes, 0 ghosts>
     """
-    with ProcessGroup(comm) as group, group.reporting(progress) as report:
+    with ProcessGroup(comm) as group, group.reporting(progress) as report, hints.keywords():
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"a graph is read from a path, not from a {type(path).__name__}")
         group.agree("file name", os.fspath(path))
@@ -120,7 +120,7 @@ def read_graph(
             except OSError as error:
                 raise unreadable(path, error) from None
             if blocks is not None:
-                notices = file.notices(group.sum(sum(map(len, blocks))))
+                notices = hints.all_worded(file.notices(group.sum(sum(map(len, blocks)))))
                 return _from_blocks(group, blocks, np.empty(0, np.int64), report, notices)
         whole = None
         if group.rank == 0:
