@@ -30,6 +30,7 @@ REFUSED = {
     "decompose graph.txt --patience 1": "patience must be",
     "decompose graph.txt --resume": "--resume needs a checkpoint",
     "decompose graph.txt -o absent/d.npz": "does not exist",
+    "decompose graph.txt -o pipe.npz": "not a regular file",
     "decompose graph.txt --checkpoint absent/c": "no writable folder",
     "decompose graph.txt --checkpoint graph.txt": "is no checkpoint",
     "decompose graph.txt -o x.npz --checkpoint x.npz": "is also the output",
@@ -63,6 +64,8 @@ def test_commands_match_the_array_engines_and_refuse_in_one_line(
         (tmp_path / name).write_bytes(text.encode())
     (tmp_path / "packed.txt.gz").write_bytes(gzip.compress(files["comments.txt"].encode()))
     d.save("array.npz")
+    os.mkfifo("pipe.npz")
+    (tmp_path / "c.npz").touch(mode=0o640)
     replace(d, color=np.zeros_like(d.color)).save("touching.npz")
     nd.maximal_independent_set(GRID).save("set.npz")
     nd.carve(GRID).save("carving.npz")
@@ -93,6 +96,7 @@ def test_commands_match_the_array_engines_and_refuse_in_one_line(
                 assert status == 0, err
                 check_against_array_engine(line, json.loads(out), capsys)
     assert not list(tmp_path.glob("*.checkpoint")) + list(tmp_path.glob(".*"))
+    assert (tmp_path / "pipe.npz").is_fifo() and os.stat("c.npz").st_mode & 0o777 == 0o640
     assert nd.read_graph("graph.txt").fingerprint == GRID.fingerprint
 
 

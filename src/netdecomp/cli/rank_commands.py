@@ -62,6 +62,7 @@ class _RankSteps(pipeline.Steps):
                 _announce(args, self.checkpoint)
             super().check(args, suffixes)
             if getattr(args, "output", None) is not None:
+                _refuse_stream(args.output)
                 remove_drafts(args.output)
         self.group.wait_for_all()
 
@@ -85,6 +86,12 @@ class _RankSteps(pipeline.Steps):
         if self.checkpoint is not None and self.group.rank == 0:
             with suppress(OSError):
                 os.unlink(self.checkpoint)
+
+
+def _refuse_stream(path: str) -> None:
+    """The ranks write their shares at offsets, which only a regular file has."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise FileError(path, "cannot be written by engine 'mpi': it is not a regular file")
 
 
 def _refuse_unused(args: argparse.Namespace) -> None:

@@ -24,6 +24,7 @@ from ..errors import FileError, InputError
 from ..graph.adjacency import pieces
 from ..io import npz
 from ..io.archives import DAMAGE
+from ..io.atomic import create_draft, replace_with
 from ..io.headers import FileKind
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -88,7 +89,7 @@ def _write_together(group: ProcessGroup, path: FilePath, share: Placed, frame: P
     draft = target.with_name(name)
     try:
         if group.rank == 0:
-            draft.touch(exist_ok=False)
+            create_draft(draft, target).close()
         group.wait_for_all()
         if not draft.exists():
             raise FileError(path, f"cannot be written by rank {group.rank}: {_UNSHARED}")
@@ -96,7 +97,7 @@ def _write_together(group: ProcessGroup, path: FilePath, share: Placed, frame: P
         group.wait_for_all()
         if group.rank == 0:
             _write_and_sync(draft, frame)
-            os.replace(draft, target)
+            replace_with(draft, target)
         group.wait_for_all()
     except OSError as error:
         raise FileError(path, f"cannot be written: {error.strerror or error}") from None

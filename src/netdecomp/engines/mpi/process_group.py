@@ -15,13 +15,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..._runtime.progress import Progress, ProgressCallback, reporting
+from ..._runtime.signals import handling_ctrl_c
 from ..._runtime.types import Array, Int64s
 from ...errors import InputError, MissingExtraError, NetdecompError
 
@@ -101,7 +102,8 @@ class ProcessGroup:
         self.supersteps = 0
         self.bytes_sent = 0
         """To other ranks, not counting headers."""
-        self._midway = self._interrupted = self._handles_interrupts = False
+        self._midway = self._interrupted = False
+        self._handler = ExitStack()
 
     def exchange(self, rows: Array, counts: Array, note: int = 0) -> Delivery:
         """Send the first ``counts[0]`` rows to rank 0, the next ``counts[1]`` to rank 1, ..."""
@@ -260,8 +262,7 @@ class ProcessGroup:
             getattr(handler, "__self__", None), ProcessGroup
         )
         if usual and threading.current_thread() is threading.main_thread():
-            self._handles_interrupts, self._outer_handler = True, handler
-            signal.signal(signal.SIGINT, self._on_interrupt)
+            self._handler.enter_context(handling_ctrl_c(self._on_interrupt))
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
@@ -281,8 +282,7 @@ class ProcessGroup:
             if self._interrupted:
                 raise KeyboardInterrupt
         finally:
-            if self._handles_interrupts:
-                signal.signal(signal.SIGINT, self._outer_handler)
+            self._handler.close()
 
 
 def _starts(counts: list[int]) -> list[int]:
