@@ -51,7 +51,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    numba.config.reload_config()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     yield tmp_path
     forget()
@@ -79,7 +78,7 @@ def edit(name, old, new):
 
 
 def entries(folder="__pycache__"):
-    return list(Path(folder).iterdir())
+    return list(Path(folder).glob("outer.*"))
 
 
 @pytest.mark.parametrize(
@@ -123,6 +122,13 @@ def test_a_damaged_entry_is_a_miss_and_is_mended(damage):
     assert [ask(), ask()] == [(111, False), (111, True)]
 
 
+def test_a_kernel_is_rebuilt_from_its_cached_subkernels():
+    ask()
+    edit("outer", "+ pair", "- pair")
+    assert ask() == (-89, False)
+    assert sys.modules["inner"].answer.stats.cache_hits
+
+
 def test_a_full_disk_is_a_miss_and_old_code_never_runs(monkeypatch):
     def write_half(path, data):
         with open(path, "wb") as file:
@@ -136,6 +142,7 @@ def test_a_full_disk_is_a_miss_and_old_code_never_runs(monkeypatch):
         full.setattr(Path, "write_bytes", write_half)
         assert [ask(), ask()] == [(112, False), (112, False)]
     assert entries() == before
+    assert not list(Path().rglob("*.part"))
     assert ask() == (112, False)
 
 
@@ -180,7 +187,7 @@ def test_it_waits_for_a_process_that_compiles_the_same_but_not_for_ever(finishes
 @pytest.mark.parametrize(
     "change",
     [
-        "del numba.core.codegen.JITCodeLibrary, numba.misc.appdirs.AppDirs",
+        "del numba.core.codegen.JITCodeLibrary",
         "del numba.core.cpu.CPUTargetOptions, numba.core.compiler.CompileResult._reduce",
         "del numba.core.compiler.CompileResult._find_referenced_environments",
     ],

@@ -78,6 +78,6 @@ def test_an_ascii_terminal_gets_escapes(monkeypatch):
 
 
 def test_a_bug_is_not_taken_for_a_failed_verification():
-    code = "from netdecomp import cli; cli.main = lambda: 1 / 0; raise SystemExit(cli.script())"
+    code = "from netdecomp import cli; cli.main = lambda **_: 1 / 0; raise SystemExit(cli.script())"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
     assert (done.returncode, "ZeroDivisionError" in done.stderr) == (3, True)

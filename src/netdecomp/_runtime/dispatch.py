@@ -17,17 +17,20 @@ from . import compile_time
 from .interrupts import allow_ctrl_c, between_passes
 from .kernel_cache import KernelCache
 
-_NAP_SECONDS = 0.02
+_NAP_SECONDS = 0.005
 
 spare_work: list[Callable[[], bool]] = []
 """Tried while another process compiles a kernel that this one needs. False: nothing to do."""
+
+interpreters: list[Callable[[Any, tuple[Any, ...]], Callable[..., Any]]] = []
+"""While there is one, it gets each new call and returns what to run in place of machine code."""
 
 
 def adopt(kernel: Any) -> None:
     """Give one of Numba's dispatchers the package's cache, and a safe Ctrl-C."""
     if not isinstance(kernel._cache, NullCache):
         raise TypeError("Numba keeps a dispatcher's cache in another way")
-    load_or_compile = kernel.compile
+    load_or_compile, numbas = kernel.compile, kernel._compile_for_args
     with suppress(OSError):  # a function that has no file is compiled in every process
         kernel._cache = KernelCache(kernel.py_func, kernel.targetctx)
 
@@ -43,7 +46,10 @@ def adopt(kernel: Any) -> None:
             with compile_time.compiling(), cache.claim(signature, idle if wait else None) as free:
                 return load_or_compile(signature) if free or wait else None
 
-    kernel.compile = compile
+    def for_arguments(*arguments: Any) -> Any:
+        return interpreters[-1](kernel, arguments) if interpreters else numbas(*arguments)
+
+    kernel.compile, kernel._compile_for_args = compile, for_arguments
 
 
 def _nap() -> None:

@@ -32,17 +32,17 @@ def lean_kernel(function: F) -> F:
 
 
 def subkernel(function: F) -> F:
-    """A `lean_kernel` that only other kernels call. It gets no Python wrapper or cache entry."""
-    return cast(F, _dispatcher(function, _nrt=False, no_cpython_wrapper=True))
+    """A `lean_kernel` that only other kernels call. It gets no Python wrapper."""
+    return _cached(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inline_subkernel(function: F) -> F:
     """A `subkernel` that is called for each node, where passing its arguments would cost most."""
-    return cast(F, _dispatcher(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+    return _cached(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _cached(function: F, **private: bool) -> F:
-    compiled = _dispatcher(function, nogil=True, **private)
+    compiled = _dispatcher(function, cache=False, **private)
     if compiled is not function:  # it is where NUMBA_DISABLE_JIT is set
         try:
             from .dispatch import adopt
@@ -50,17 +50,15 @@ def _cached(function: F, **private: bool) -> F:
             adopt(compiled)
         except _CHANGED:
             with suppress(RuntimeError):  # no folder is writable: compile in every process
-                compiled = _dispatcher(function, nogil=True, cache=True, **private)
+                compiled = _dispatcher(function, "no_cpython_wrapper" not in private, **private)
     return cast(F, compiled)
 
 
-def _dispatcher(
-    function: Callable[..., Any], nogil: bool = False, cache: bool = False, **private: bool
-) -> Any:
+def _dispatcher(function: Callable[..., Any], cache: bool, **private: bool) -> Any:
     """``numba.njit``, with those of the `private` options that this Numba has. All save time."""
     with suppress(OSError):
         sources.module_digest(function.__module__)
-    options: dict[str, Any] = {"nogil": nogil, "cache": cache, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "cache": cache, "error_model": "numpy"}
     with suppress(*_CHANGED):
         from numba.core.cpu import CPUTargetOptions
 

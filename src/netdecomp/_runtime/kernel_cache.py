@@ -22,30 +22,20 @@ from typing import Any, BinaryIO
 import llvmlite
 import numba
 import numpy as np
-from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
-from numba.misc.appdirs import AppDirs
 
-from . import sources
+from . import compiler, sources
+from .cache_folders import SUFFIX, folders
 
-_SUFFIX = ".kernel"
 _CHECKSUM_BYTES = 32
 # Numba's settings that change the machine code.
 _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 _LONGEST_WAIT = 60.0  # seconds, for a process that has claimed an entry and may have been stopped
 
 
-def folders(source: Path) -> list[Path]:
-    """Where the kernels of a source file are looked for. The first that is writable gets them."""
-    if numba.config.CACHE_DIR:
-        return [Path(numba.config.CACHE_DIR, "netdecomp")]
-    users = AppDirs(appname="numba", appauthor=False).user_cache_dir
-    return [source.parent / "__pycache__", Path(users, "netdecomp")]
-
-
 class KernelCache:
-    """The entries of one kernel, with the methods that Numba's dispatcher calls."""
+    """The entries of one kernel or subkernel, with the methods that Numba's dispatcher calls."""
 
     unsaved = 0
     """How many kernels this process has compiled and could not save."""
@@ -63,14 +53,14 @@ class KernelCache:
             if (payload := self._read(signature)) is not None:
                 # Not `context.refresh()`, whose imports would be half of a short command's time.
                 rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(payload))
+                return compiler.unpack(context, *pickle.loads(payload))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Write an entry, if that can be done."""
         with suppress(Exception):
             if not result.library.has_dynamic_globals:  # those are addresses in this process
-                payload, name = dumps(result._reduce()), self._name(signature)
+                payload, name = dumps(compiler.pack(result)), self._name(signature)
                 content = hashlib.sha256(payload).digest() + payload
                 if any(self._write(folder / name, content) for folder in self._folders):
                     return
@@ -114,7 +104,7 @@ class KernelCache:
             (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__),
             [getattr(numba.config, name, None) for name in _SETTINGS],
         )
-        return f"{self._version}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}{_SUFFIX}"
+        return f"{self._version}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}{SUFFIX}"
 
     def _read(self, signature: Any) -> bytes | None:
         name = self._name(signature)
@@ -137,7 +127,7 @@ class KernelCache:
         finally:
             _remove(draft)
         if path.parent.name == "__pycache__":  # any other folder may serve several versions
-            for other in path.parent.glob(f"{self._stem}-*{_SUFFIX}"):
+            for other in path.parent.glob(f"{self._stem}-*{SUFFIX}"):
                 if not other.name.startswith(self._version):
                     _remove(other)
         return True

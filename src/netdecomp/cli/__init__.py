@@ -9,10 +9,11 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from .. import __version__
 from ..errors import NetdecompError
-from . import commands
+from . import commands, first_run
 from .output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, flush_or_discard, notice
 from .parser import Parser
 
@@ -37,7 +38,7 @@ def script() -> int:
     # No command needs OpenBLAS's threads, and it stops the process if one of them cannot start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        return main()
+        return main(own_process=True)
     except Exception:  # Python's own status would be 1, which says that verification failed
         sys.excepthook(*sys.exc_info())
         return INTERNAL_ERROR
@@ -47,11 +48,15 @@ def script() -> int:
         gc.freeze()
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return the exit status."""
+def main(argv: Sequence[str] | None = None, *, own_process: bool = False) -> int:
+    """Run one command and return the exit status.
+
+    Only a command that has its `own_process` starts others to help it compile.
+    """
     try:
         args = build_parser().parse_args(argv)
-        return int(args.run(args))
+        with first_run.shared_compiling(args) if own_process else nullcontext():
+            return int(args.run(args))
     except (NetdecompError, OSError) as error:
         notice(f"error: {error}")
         return BAD_INPUT

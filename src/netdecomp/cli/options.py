@@ -30,6 +30,8 @@ def add_threads(parser: Parser) -> None:
 
 
 def add_output(parser: Parser) -> None:
+    """The ``-o`` of a command that makes a result through `pipeline.run`."""
+    parser.set_defaults(makes_result=True)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save as .npz or .json, or export as .csv"
     )
@@ -71,19 +73,13 @@ def _patience(text: str) -> Patience:
 def add_drawing_options(parser: Parser) -> None:
     """The options that ``plot`` and ``replay`` share."""
     place = parser.add_mutually_exclusive_group()
-    place.add_argument(
-        "--coordinates",
-        metavar="FILE",
-        help="a DIMACS .co file or a table of node, x, y; default: the graph's own, or a layout",
-    )
+    about = "a DIMACS .co file or a table of node, x, y; default: the graph's own, or a layout"
+    add_node_table(parser, "coordinates", about, place)
     place.add_argument("--layout", action="store_true", help="ignore the graph's own coordinates")
     parser.add_argument("--title", metavar="TEXT", help="a heading")
 
 
 def drawing_keywords(args: argparse.Namespace, graph: Graph) -> dict[str, Any]:
     """`coordinates` and `title`, as the library takes them."""
-    from ..viz.coordinate_files import read_coordinates
-
-    path = args.coordinates
-    points = None if path is None else read_coordinates(path, graph, args.encoding)
+    points = read_node_table(args, "coordinates", graph)
     return {"coordinates": False if args.layout else points, "title": args.title}

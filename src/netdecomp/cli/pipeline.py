@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 from .._runtime.compile_time import Stopwatch
 from .._runtime.progress import ProgressCallback, reporting
 from ..errors import FileError
-from . import inputs, summaries
-from .output import Summary, notice, show
+from . import first_run, inputs, summaries
+from .output import DONE, Summary, notice, show
 
 RESULT_SUFFIXES = (".npz", ".json", ".csv")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -60,6 +60,9 @@ def run(
     makes no result, or writes its own file, returns the `Summary` to print. The name given to
     ``-o`` must end in one of `suffixes`.
     """
+    if args.dry_run:
+        first_run.compile_for(args, lambda graph: function(graph, **keywords(args, graph)))
+        return DONE
     steps = steps or Steps()
     steps.check(args, suffixes)
     with working(args.quiet or not steps.prints) as progress, Stopwatch() as compiling:
