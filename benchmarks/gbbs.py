@@ -19,6 +19,7 @@ import netdecomp as nd
 MIS = "MaximalIndependentSet/RandomGreedy"
 COLORING = "GraphColoring/Hasenplaugh14"
 LDD = "LowDiameterDecomposition/MPX13"
+_FLAGS = {LDD: ["-beta", "0.2", "-permute"]}  # without -permute, its centres are not random
 _NUMBERS_PER_WRITE = 1 << 20
 
 
@@ -52,7 +53,8 @@ def exported(graph: nd.Graph) -> Iterator[Path]:
 
 def seconds(folder: Path, program: str, file: Path, threads: int = 2, rounds: int = 3) -> float:
     """The median time that the program reports, after one warm-up round and without reading."""
-    command = [find(folder, program), "-s", "-rounds", str(rounds + 1), file]
+    flags = ["-s", *_FLAGS.get(program, []), "-rounds", str(rounds + 1)]
+    command = [find(folder, program), *flags, file]
     environment = os.environ | {"PARLAY_NUM_THREADS": str(threads)}
     run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     times = re.findall(r"^### Running Time: (\S+)", run.stdout, re.MULTILINE)

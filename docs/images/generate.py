@@ -3,6 +3,7 @@
 All graphs are generated. ``replay`` needs Chromium and Selenium, and ``claims`` takes minutes.
 """
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -42,14 +43,21 @@ def mesh(scratch):
 
 def kinds(scratch):
     G, tree = plate(260, 1.3), nd.generators.random_tree(260)
-    figure = Figure((11.6, 10.2))
-    figure.subplots_adjust(0.01, 0.06, 0.99, 0.92, wspace=0.02, hspace=0.3)
-    one, two, three, four = figure.subplots(2, 2).flat
+    figure = Figure((11.6, 15))
+    figure.subplots_adjust(0.01, 0.04, 0.99, 0.95, wspace=0.02, hspace=0.4)
+    blocks, zones, one, two, three, four = figure.subplots(3, 2).flat
+    nd.plot(G, nd.blocks(G, max_size=20), ax=blocks, title="Blocks")
+    nd.plot(G, nd.zones(G, radius=3), ax=zones, title="Zones")
     nd.plot(G, nd.decompose(G, max_radius=4), trees=True, ax=one, title="Cells, with trees")
     nd.plot(tree, nd.decompose(tree), ax=two, title="Dots, laid out")
     nd.plot(G, nd.maximal_independent_set(G), ax=three, title="An independent set")
     nd.plot(G, nd.coloring(G), ax=four, title="A colouring")
     figure.savefig(scratch / "kinds.png", dpi=120)
+
+
+def depots(scratch):
+    example = FOLDER.parents[1] / "examples/depots.py"
+    subprocess.run([sys.executable, example], cwd=scratch, check=True)
 
 
 def replay(scratch):
@@ -76,7 +84,7 @@ def keep(path):
 
 
 if __name__ == "__main__":
-    makers = {maker.__name__: maker for maker in (mesh, kinds, replay, claims)}
+    makers = {maker.__name__: maker for maker in (mesh, kinds, depots, replay, claims)}
     if unknown := set(sys.argv[1:]) - makers.keys():
         raise SystemExit(f"there is no picture {unknown.pop()}; choose from {', '.join(makers)}")
     for name in sys.argv[1:] or makers:

@@ -11,6 +11,7 @@ from .applications.local_rules import slocal as slocal
 from .applications.solvers import coloring as coloring
 from .applications.solvers import maximal_independent_set as maximal_independent_set
 from .applications.spanners import spanner as spanner
+from .applications.zones import zones as zones
 from .decomposition import carve as carve
 from .decomposition import decompose as decompose
 from .errors import FileError as FileError
@@ -32,6 +33,7 @@ from .result import IndependentSet as IndependentSet
 from .result import LocalRun as LocalRun
 from .result import Spanner as Spanner
 from .result import Trees as Trees
+from .result import Zones as Zones
 from .verification import Report as Report
 from .verification import Violation as Violation
 from .verification import verify as verify

@@ -12,6 +12,7 @@ from .independent_set import IndependentSet
 from .local_run import LocalRun
 from .spanner import Spanner
 from .trees import Trees
+from .zones import Zones
 
 __all__ = [
     "Blocks",
@@ -25,6 +26,7 @@ __all__ = [
     "Result",
     "Spanner",
     "Trees",
+    "Zones",
     "check_array",
 ]
 

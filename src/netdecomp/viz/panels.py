@@ -27,7 +27,8 @@ def side_by_side(
     from matplotlib.figure import Figure
 
     width, height = len(results) * (_PANEL + _GAP) + _GAP, _GAP + _PANEL + _HEADING
-    figure = Figure((width, height), facecolor="white", layout="none")
+    figure = Figure((width, height), facecolor="white")
+    figure.set_layout_engine("none")
     for i, (title, result) in enumerate(results.items()):
         left = (_GAP + i * (_PANEL + _GAP)) / width
         ax = figure.add_axes((left, _GAP / height, _PANEL / width, _PANEL / height))
