@@ -17,7 +17,8 @@ MOST_PROCESSES = 4
 
 _ROWS, _COLUMNS = 20, 4  # of the tiny grid
 # On a tiny graph, only small clusters go through all the steps that large ones do on a large one.
-_SMALL = {"max_size": 8, "radius": 2, "threads": 1, "output": None, "dry_run": True}
+_SMALL = {"max_size": 8, "radius": 2, "effort": 0.0, "threads": 1, "output": None, "dry_run": True}
+_RARE = ("_anneal", "_elect")  # kernels that the tiny graph needs, and large ones seldom do
 
 
 def process_count(threads: int | None) -> int:
@@ -97,6 +98,7 @@ def compile_for(args: argparse.Namespace, work: Callable[[Any], object]) -> None
     weighted = args.weights is not None
     graph = as_graph([edge[: 2 + weighted] for edge in tiny_edges()], weights=weighted or None)
     calls = compile_ahead.dry_run(partial(work, graph))
+    calls = [call for call in calls if call.name not in _RARE]
     processes.announce(calls)
     compile_ahead.import_compiler()
     while compile_ahead.compile_next(calls):

@@ -1,14 +1,16 @@
-"""``netdecomp compile``: fill the kernel cache, by running the other commands on a tiny graph."""
+"""``netdecomp compile``: fill the kernel cache, by running the other commands on small graphs."""
 
 from __future__ import annotations
 
 import argparse
 import io
+import random
 import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, redirect_stdout
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from ..._runtime.cache_folders import writable_folder
@@ -27,18 +29,23 @@ _POWERS = [name for name in METHODS if "power" in lookup("decompose", name).opti
 SAMPLES = {
     "blocks": [
         "blocks --max-size 8",
-        "blocks --max-size 8 --weights",
+        "blocks --max-size 8 --weights --node-weights weights.csv",
         "blocks --max-size 8 --power 2",
     ],
     "zones": ["zones --radius 2", "zones --radius 2 --weights"],
     "decompose": [
         *(f"decompose --method {name}" for name in METHODS),
         *(f"decompose --method {name} --power 2" for name in _POWERS),
+        "decompose --ids ids.csv",
     ],
-    "mis": ["mis", "mis --method degree"],
+    "mis": [
+        "decompose; mis --decomposition last.npz",
+        "mis --method degree",
+        "mis --method degree --node-weights weights.csv",
+    ],
     "color": [
         "color",
-        "color --power 2",
+        "decompose --power 2; color --power 2 --decomposition last.npz",
         "color --method degree --balance",
         "color --method degree --power 2",
     ],
@@ -46,7 +53,11 @@ SAMPLES = {
     "spanner": ["spanner", "spanner --method sequential"],
     "mpi": ["decompose --engine mpi", "mis --engine mpi", "color --engine mpi"],
 }
-"""Command lines, less their files, that together call every kernel. Each result is verified."""
+"""Command lines without their graph, which together call the kernels.
+
+Each runs on several graphs, and its result is verified. After a semicolon, ``last.npz`` is the
+result of the command before it.
+"""
 
 _USUAL = [name for name in SAMPLES if name != "mpi"]
 
@@ -95,23 +106,46 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_samples(lines: Sequence[str], folder: Path, progress: ProgressCallback = silent) -> None:
-    folder.mkdir()
-    plain, weighted, result = (str(folder / name) for name in ("g.txt", "w.txt", "result.npz"))
-    edges = first_run.tiny_edges()
-    Path(plain).write_text("".join(f"{u} {v}\n" for u, v, _ in edges))
-    Path(weighted).write_text("".join(f"{u} {v} {weight}\n" for u, v, weight in edges))
     parser = Parser()
     add_all(parser.add_subparsers())
+    places = [_write_graph(folder / name, edges) for name, edges in _graphs().items()]
     for done, line in enumerate(lines):
         progress(line, done, len(lines))
-        command, *flags = line.split()
-        graph = [weighted, "--weights"] if "--weights" in flags else [plain]
-        check = ["--engine", "mpi"] if "mpi" in flags else ["--diameters"]
-        for words in (
-            [command, *graph, *flags, "-o", result],
-            ["verify", graph[0], result, *graph[1:], *check],
-        ):
-            args = parser.parse_args([*words, "-q"])
-            with redirect_stdout(io.StringIO()):
-                if args.run(args) != DONE:
-                    raise RuntimeError(f"the result of {line!r} is wrong")
+        for place, step in product(places, line.split(";")):
+            command, *flags = step.split()
+            checks = [flag for flag in flags if flag in ("--weights", "--engine", "mpi")]
+            checks += [] if "mpi" in flags else ["--diameters"]
+            graph = "weighted.csv" if "--weights" in flags else "graph.txt"
+            _run_command(parser, place, [command, graph, "-o", "new.npz", *flags])
+            _run_command(parser, place, ["verify", graph, "new.npz", *checks])
+            (place / "new.npz").replace(place / "last.npz")
+
+
+def _run_command(parser: Parser, folder: Path, words: list[str]) -> None:
+    """A word with a dot is a file in `folder`."""
+    args = parser.parse_args([str(folder / word) if "." in word else word for word in words])
+    args.quiet = True
+    with redirect_stdout(io.StringIO()):
+        if args.run(args) != DONE:
+            raise RuntimeError(f"a sample failed: {' '.join(words)}")
+
+
+def _graphs() -> dict[str, list[tuple[int, int, float]]]:
+    """A grid, and a graph with hubs and short paths. Some kernels serve only one kind."""
+    rng = random.Random(0)
+    pairs = {(v, int(v * rng.random() ** 3)) for v in range(1, 400) for _ in range(4)}
+    return {"grid": first_run.tiny_edges(), "hubs": [(*p, 0.5 + sum(p) % 3) for p in sorted(pairs)]}
+
+
+def _write_graph(folder: Path, edges: list[tuple[int, int, float]]) -> Path:
+    n = 1 + max(max(u, v) for u, v, _ in edges)
+    files = {
+        "graph.txt": [f"{u} {v}" for u, v, _ in edges],
+        "weighted.csv": ["source,target,weight", *(f"{u},{v},{w}" for u, v, w in edges)],
+        "ids.csv": ["node,id", *(f"{v},{n - v}" for v in range(n))],
+        "weights.csv": ["node,weight", *(f"{v},{1 + v % 3}" for v in range(n))],
+    }
+    folder.mkdir(parents=True)
+    for name, rows in files.items():
+        (folder / name).write_text("\n".join(rows) + "\n")
+    return folder
