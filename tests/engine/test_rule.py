@@ -6,10 +6,10 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from naive import NaiveCarving, as_naive, naive_decompose
 
 import netdecomp as nd
+from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from netdecomp.engines.carving import ball_carving, engine
 from netdecomp.engines.carving.snapshot import snapshot
 from netdecomp.engines.carving.state import CHUNK
@@ -52,12 +52,13 @@ def test_clusters_and_trees_are_the_oracles(seed):
 
 
 @pytest.mark.parametrize("seed", range(200, 228))
-def test_the_shortcuts_for_dense_steps_change_nothing(seed, monkeypatch):
+def test_the_shortcuts_for_dense_and_sparse_steps_change_nothing(seed, monkeypatch):
     graph = seeded_graph(seed, largest=200)
     options = seeded_options(seed, len(graph))
     expected = naive_decompose(graph, **options)
-    for choice in product([0, 10**9], repeat=3):
-        for name, value in zip(["DENSE_ARCS", "TABLE_SHARE", "DIGEST_DEGREE"], choice, strict=True):
+    names = ["DENSE_ARCS", "TABLE_SHARE", "DIGEST_DEGREE", "CALM_SHARE", "SPARSE_SHARE"]
+    for choice in product([0, 10**9], repeat=len(names)):
+        for name, value in zip(names, choice, strict=True):
             monkeypatch.setattr(ball_carving, name, value)
         assert as_naive(nd.decompose(graph, **options)) == expected
 
@@ -97,8 +98,10 @@ def test_every_step_is_the_oracles(seed):
             assert options["method"] == "rg" or shot.tokens_before[c] == tokens[c]
 
 
+@pytest.mark.parametrize("sparse_share", [0, 10**9])
 @pytest.mark.parametrize("method", ["ggr", "rg"])
-def test_a_graph_strewn_over_several_chunks_is_the_oracles(method):
+def test_a_graph_strewn_over_several_chunks_is_the_oracles(method, sparse_share, monkeypatch):
+    monkeypatch.setattr(ball_carving, "SPARSE_SHARE", sparse_share)
     graph, n = nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 60)), 4 * CHUNK
     places = np.array(sorted(random.Random(0).sample(range(n), len(graph))))
     strewn = nd.Graph.from_edges(n, places[np.array(graph.edges)])  # all others are isolated

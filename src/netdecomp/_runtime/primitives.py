@@ -1,10 +1,11 @@
-"""Operations that kernels need and Numba lacks, as portable LLVM instructions.
+"""Operations that kernels need and Numba lacks, as LLVM instructions.
 
 Each is also a plain Python function, which defines it and serves when the JIT is off.
 """
 
 from __future__ import annotations
 
+import platform
 import sys
 import threading
 import time
@@ -41,7 +42,13 @@ def _compiles_to(emit: Callable[..., Any], returns: Any = types.int64) -> Callab
 
     def register(function: F) -> F:
         count = function.__code__.co_argcount
-        typers = (lambda: returns, lambda a: returns, lambda a, b: returns, lambda a, b, c: returns)
+        typers = (  # Numba reads the number of arguments from a typer's signature
+            lambda: returns,
+            lambda a: returns,
+            lambda a, b: returns,
+            lambda a, b, c: returns,
+            lambda a, b, c, d: returns,
+        )
         type_callable(function)(lambda _: typers[count])
         lower_builtin(function, *[types.Any] * count)(lower)
         return function
@@ -79,18 +86,51 @@ def bit_count(mask: int) -> int:
     return (int(mask) % 2**64).bit_count()
 
 
-def _emit_flag_mask(builder: Any, flags: Any, start: Any) -> Any:
+def _splat(builder: Any, value: Any, vector: Any) -> Any:
+    """A vector with `value` in every lane."""
+    one = builder.insert_element(vector(None), builder.trunc(value, vector.element), _INT64(0))
+    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
+def _emit_flag_mask(builder: Any, flags: Any, start: Any, bits: Any) -> Any:
     vector = ir.VectorType(ir.IntType(8), 64)
     address = builder.bitcast(builder.gep(flags, [start]), vector.as_pointer())
-    nonzero = builder.icmp_unsigned("!=", builder.load(address, align=1), vector(None))
-    mask = builder.bitcast(nonzero, _INT64)
+    chosen = builder.and_(builder.load(address, align=1), _splat(builder, bits, vector))
+    mask = builder.bitcast(builder.icmp_unsigned("!=", chosen, vector(None)), _INT64)
+    # An empty assembly statement pins the mask to a register. LLVM would otherwise turn masks
+    # that are combined back into vectors of 64 booleans, at ten times the cost.
+    mask = builder.asm(ir.FunctionType(_INT64, [_INT64]), "", "=r,0", [mask], side_effect=False)
     return mask if sys.byteorder == "little" else builder.bitreverse(mask)
 
 
 @_compiles_to(_emit_flag_mask)
-def flag_mask(flags: Array, start: int) -> int:
-    """The 64 bytes from ``flags[start]`` on, as one bit each."""
-    return sum(1 << i for i in flags[start : start + 64].nonzero()[0].tolist())
+def flag_mask(flags: Array, start: int, bits: int) -> int:
+    """One bit for each of the 64 bytes from ``flags[start]`` on: whether it has any of `bits`."""
+    return sum(1 << i for i in (flags[start : start + 64] & bits).nonzero()[0].tolist())
+
+
+def _set_bits(byte: int) -> list[int]:
+    return [i for i in range(8) if byte >> i & 1]
+
+
+def _emit_write_set_bits(builder: Any, out: Any, index: Any, offset: Any, byte: Any) -> None:
+    narrow, wide = ir.VectorType(ir.IntType(8), 8), ir.VectorType(ir.IntType(32), 8)
+    rows = b"".join(bytes(_set_bits(value)).ljust(8, b"\0") for value in range(256))
+    table = cgutils.global_constant(builder, "set_bits", cgutils.make_bytearray(rows))
+    row = builder.gep(builder.bitcast(table, narrow.as_pointer()), [byte])
+    positions = builder.zext(builder.load(row, align=1), wide)
+    address = builder.bitcast(builder.gep(out, [index]), wide.as_pointer())
+    builder.store(builder.add(positions, _splat(builder, offset, wide)), address, align=4)
+
+
+@_compiles_to(_emit_write_set_bits, types.none)
+def write_set_bits(out: Array, index: int, offset: int, byte: int) -> None:
+    """Write `offset` plus the position of each set bit of a byte, from ``out[index]`` on.
+
+    `out` has 32-bit items. Eight of them are written in any case, the spare ones with `offset`.
+    """
+    for i, position in enumerate([*_set_bits(int(byte)), *[0] * 8][:8]):
+        out[index + i] = offset + position
 
 
 def _emit_prefetch(builder: Any, array: Any, index: Any) -> None:
@@ -136,6 +176,20 @@ def write_shared(array: Array, index: int, value: int) -> None:
     """Write an int64 item that another thread reads."""
     with _LOCK:
         array[index] = value
+
+
+def _emit_pause(builder: Any) -> None:
+    if platform.machine().lower() in ("x86_64", "amd64"):
+        kind = ir.FunctionType(ir.VoidType(), [])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.sse2.pause"), []
+        )
+
+
+@_compiles_to(_emit_pause, types.none)
+def pause() -> None:
+    """Wait for a moment in a loop that polls memory, and keep the core."""
+    time.sleep(0)
 
 
 def _emit_give_way(builder: Any) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class PartialDecomposition:
 
     @classmethod
     def empty(cls, nodes: int, first: int = 0) -> PartialDecomposition:
-        color, cluster, parent = (np.full(nodes, -1, np.int32) for _ in range(3))
+        (color, cluster), parent = np.full((2, nodes), -1, np.int32), np.full(nodes, -1, np.int32)
         return cls(first, color, cluster, parent, np.empty((0, 3), np.int32))
 
     def total(self, key: str) -> int:
@@ -65,12 +65,16 @@ class PartialDecomposition:
         own = new.original[new.start :][: len(new.cluster)]
         found, whole = (new.cluster, new.parent), (self.color, self.cluster, self.parent)
         _write_members(len(self.counts), self.first, own, new.original, found, whole)
-        relays = new.relays.copy()
-        relays[:, 1:] = np.where(relays[:, 1:] >= 0, new.original[relays[:, 1:]], -1)
-        relays = np.concatenate([self.relays, relays])
-        # NumPy's stable sort merges runs that are sorted already, and these rows come in runs.
-        order = np.argsort(relays[:, 1].astype(np.int64) << 32 | relays[:, 0], kind="stable")
-        self.relays = relays.take(order, axis=0)
+        if len(new.relays):
+            tree, node, parent = new.relays.T
+            node, parent = (
+                new.original.take(node),
+                np.where(parent < 0, -1, new.original.take(parent)),
+            )
+            relays = _sorted(np.column_stack([tree, node, parent]), "quicksort")
+            # NumPy's stable sort only has to merge the two sorted runs.
+            merged = np.concatenate([self.relays, relays])
+            self.relays = _sorted(merged, "stable") if len(self.relays) else relays
         self.radius = max(self.radius, new.radius)
         self.counts.append(new.counts)
 
@@ -80,10 +84,19 @@ class PartialDecomposition:
         columns = [self.cluster, node, self.parent]
         if self.cluster.min(initial=0) < 0:
             columns = [column[self.cluster >= 0] for column in columns]
-        return Trees(*(np.append(column, self.relays[:, i]) for i, column in enumerate(columns)))
+        members = len(columns[0])
+        rows = np.empty((3, members + len(self.relays)), np.int32)
+        rows[0, :members], rows[1, :members], rows[2, :members] = columns
+        rows[:, members:] = self.relays.T
+        return Trees(*rows)
 
     def outcome(self, stats: dict[str, Any]) -> Outcome:
         return Outcome(self.color, self.cluster, self.trees(), self.radius, stats)
+
+
+def _sorted(relays: Int32s, kind: Literal["quicksort", "stable"]) -> Int32s:
+    key = relays[:, 1].astype(np.int64) << 32 | relays[:, 0]
+    return relays.take(np.argsort(key, kind=kind), axis=0)
 
 
 @lean_kernel

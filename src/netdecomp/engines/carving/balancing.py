@@ -15,7 +15,7 @@ from ..._runtime.types import Array, Int64s, int64, uint32, uint64
 from ...theory.schedule import COLE_VISHKIN_COLORS, cole_vishkin_widths
 from .ball_carving import BallCarving
 from .rule import DEAD, Rule, cluster_of, depth_of
-from .state import Clusters, Nodes
+from .state import AWAKE, Clusters, Nodes
 from .tree_index import History, TreeIndex, parent_in_tree
 
 RED, BLUE, UNMATCHED = 0, 1, 2
@@ -61,7 +61,7 @@ class Balancer:
         carving, forest, edges = self._carving, self._forest, self._edges
         rule, state = carving.rule, carving.state
         nodes, clusters = state.nodes, state.clusters
-        boundary = np.flatnonzero(nodes.awake.view(np.bool_))
+        boundary = np.flatnonzero((nodes.status & AWAKE).view(np.bool_))
         for start, stop in carving.workers.ranges(len(boundary)):
             part = boundary[start:stop]
             _choose_parents(rule, nodes, clusters, forest, edges, self._colored_at, part, phase)

@@ -1,18 +1,21 @@
 """Shortcuts for the phases and steps in which a good part of all nodes takes part.
 
-Each first copies what it needs to a table that is small enough for the cache. That costs a pass
-over all nodes, so the other phases and steps do without.
+Each first copies what it needs to a table that is small enough for the cache: the clusters' ranks
+as bytes, or the nodes' words as 32-bit *digests*. That costs a pass over all nodes, so the other
+phases and steps do without.
 """
 
 from __future__ import annotations
 
-from ..._runtime.jit import inline_subkernel, subkernel
+import numpy as np
+
+from ..._runtime.jit import subkernel
 from ..._runtime.primitives import below, pick, prefetch
 from ..._runtime.types import Array, int64, uint32
 from .frontier import chunk_range, list_flagged
-from .neighbors import flag_neighbors, scan_neighbors
-from .rule import DEAD, Rule, cluster_of, depth_of, lags, pivot_word, rank_at, with_rank
-from .state import CHUNK, Clusters, Frontier, Nodes
+from .neighbors import least_neighbor
+from .rule import DEAD, Rule, cluster_of, depth_of, lags, rank_at, with_rank
+from .state import AWAKE, CHUNK, WEAK, Clusters, Nodes
 
 _LOOKAHEAD = 8
 _RANK_SHIFT = 29  # in a digest
@@ -32,39 +35,31 @@ def tabulate_ranks(rule: Rule, nodes: Nodes, clusters: Clusters, chunk: int, pha
 
 @subkernel
 def rank_by_table(
-    rule: Rule,
-    nodes: Nodes,
-    frontier: Frontier,
-    clusters: Clusters,
-    marked_chunks: Array,
-    marks: Array,
-    chunk: int,
-    phase: int,
-) -> int:
-    """`frontier.rank_awake`, in loops that become vector instructions."""
+    rule: Rule, nodes: Nodes, table: Array, chunk: int, pivot: int, flags: Array, lagging: Array
+) -> tuple[int, int]:
+    """`frontier.rank_awake` for a whole chunk, in loops that become vector instructions.
+
+    Returns how many nodes are awake, and how many it lists as `lagging`. `flags` is scratch.
+    """
     start, stop = chunk_range(nodes, chunk)
-    words, awake = nodes.words[start:stop], nodes.awake[start : start + CHUNK]
-    rank, weak, lagging = marks[0], marks[1][: len(awake)], marks[2][: len(awake)]
+    words, status = nodes.words[start:stop], nodes.status[start : start + CHUNK]
     for i in range(len(words)):
-        rank[i] = clusters.rank[uint32(cluster_of(rule, words[i]))]
+        flags[i] = table[uint32(cluster_of(rule, words[i]))]
     for i in range(len(words)):
-        words[i] ^= (words[i] ^ with_rank(rule, words[i], int64(rank[i]))) & -int64(awake[i])
-    pivot, count = pivot_word(rule, phase) >> rule.rank_shift, 0
-    for i in range(len(awake)):
-        weak[i], lagging[i] = awake[i] & (rank[i] > pivot), awake[i] & (rank[i] < pivot)
-        count += awake[i]
-    listed = frontier.listed[start:stop]
-    for i in range(list_flagged(lagging, start, listed)):
-        frontier.near_lagging[listed[i]] = 1
-        flag_neighbors(nodes, int64(listed[i]), frontier.near_lagging, marked_chunks)
-    frontier.length[chunk] = list_flagged(weak, start, listed)
-    nodes.awake_chunks[chunk] = marked_chunks[chunk] = count > 0
-    return count
+        ranked = with_rank(rule, words[i], int64(flags[i]))
+        words[i] ^= (words[i] ^ ranked) & -int64(status[i] & AWAKE)
+    pivot_rank, awake = np.uint8(pivot >> rule.rank_shift), uint32(0)
+    for i in range(len(status)):
+        rank, is_awake = flags[i], (status[i] & AWAKE) != 0
+        status[i] = AWAKE + WEAK * (rank > pivot_rank) if is_awake else status[i]
+        flags[i] = is_awake & (rank < pivot_rank)
+        awake = uint32(awake + is_awake)
+    return int64(awake), list_flagged(flags[: len(status)], int64(1), start, lagging)
 
 
 @subkernel
 def _digest_rule(rule: Rule) -> Rule:
-    """The rule for digests: 31-bit words with three ranks, and a depth that may have run over."""
+    """The rule for digests: 31-bit words with three ranks, and a depth that stops at a cap."""
     bits = _RANK_SHIFT - (rule.rank_shift - rule.cluster_shift)
     return Rule(rule.patience, rule.price, False, (1 << bits) - 1, 1, bits, int64(_RANK_SHIFT))
 
@@ -83,39 +78,30 @@ def digest_words(rule: Rule, nodes: Nodes, chunk: int, pivot: int) -> None:
 
 
 @subkernel
-def least_digests(nodes: Nodes, listed: Array, keys: Array) -> None:
-    """For each listed node, write the least digest around it, above the first neighbour with it."""
+def look_at_digests(
+    rule: Rule, nodes: Nodes, listed: Array, own: Array, best: Array, parents: Array, pivot: int
+) -> None:
+    """`stages.look_around`, which reads neighbours' words only where their digests do not tell.
+
+    Where the least word is weak, and so attracts nobody, it writes DEAD.
+    """
     for i in range(len(listed)):
         if i + _LOOKAHEAD < len(listed):
             ahead = int64(listed[i + _LOOKAHEAD])
             prefetch(nodes.indices, nodes.indptr[ahead])
             prefetch(nodes.indices, nodes.indptr[ahead + 1] - 1)
-        v, best = int64(listed[i]), int64(DEAD)
+        v, least = int64(listed[i]), int64(DEAD)
         for arc in range(nodes.indptr[v], nodes.indptr[v + 1]):
             u = nodes.indices[arc]
             key = int64(nodes.digests[u]) << 32 | u
-            best = pick(below(key, best), key, best)
-        keys[i] = best
-
-
-@inline_subkernel
-def _on_boundary(short: Rule, nodes: Nodes, v: int, cluster: int) -> bool:
-    for arc in range(nodes.indptr[v], nodes.indptr[v + 1]):
-        digest = int64(nodes.digests[nodes.indices[arc]])
-        if (digest != DEAD) & (cluster_of(short, digest) != cluster):
-            return True
-    return False
-
-
-@inline_subkernel
-def scan_by_digest(rule: Rule, nodes: Nodes, v: int, key: int, pivot: int) -> tuple[int, int, bool]:
-    """As good as `scan_neighbors` for a step, but it reads words only where digests do not tell."""
-    short, digest = _digest_rule(rule), key >> 32
-    rank, depth = digest >> _RANK_SHIFT, depth_of(short, digest)
-    if rank == 0 or depth == short.max_depth:
-        return scan_neighbors(rule, nodes, v)
-    own, cluster = nodes.words[v], cluster_of(short, digest)
-    if cluster == cluster_of(rule, own):
-        return own, v, _on_boundary(short, nodes, v, cluster)
-    best = with_rank(rule, cluster << rule.cluster_shift | depth, pivot >> rule.rank_shift)
-    return pick(rank == 1, best, own), key & 0xFFFFFFFF, True
+            least = pick(below(key, least), key, least)
+        best[i] = least
+    short = _digest_rule(rule)
+    for i in range(len(listed)):
+        v, digest, parent = listed[i], best[i] >> 32, best[i] & 0xFFFFFFFF
+        rank, depth = digest >> _RANK_SHIFT, depth_of(short, digest)
+        place = cluster_of(short, digest) << rule.cluster_shift | depth
+        word = pick(rank == 1, with_rank(rule, place, pivot >> rule.rank_shift), DEAD)
+        if rank == 0 or (rank == 1 and depth == short.max_depth):
+            word, parent = least_neighbor(nodes, int64(v))
+        own[i], best[i], parents[i] = nodes.words[v], word, parent

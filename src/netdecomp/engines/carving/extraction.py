@@ -9,7 +9,7 @@ from ..._runtime.primitives import below, pick
 from ..._runtime.types import Array, Bools, Int32s, uint32
 from ..assembly import ColorClass
 from .move_log import Page, read_trees
-from .rule import DEAD, Rule, cluster_of, depth_of
+from .rule import Rule, cluster_of, depth_of
 
 
 def color_class(
@@ -20,8 +20,8 @@ def color_class(
     number, clusters = number_clusters(has_members, first)
     parent, relays = read_trees(log, cluster)
     relays[:, 0] = number.take(relays[:, 0])
-    counts = {"nodes": int(np.count_nonzero(cluster >= 0)), "clusters": clusters, **counts}
-    return ColorClass(original, number.take(cluster), parent, relays, radius, counts)
+    counts = {"nodes": _renumber(cluster, number), "clusters": clusters, **counts}
+    return ColorClass(original, cluster, parent, relays, radius, counts)
 
 
 def read_words(rule: Rule, words: Array, first: int) -> tuple[Int32s, Bools, int]:
@@ -49,9 +49,21 @@ def number_clusters(has_members: Bools, first: int) -> tuple[Int32s, int]:
 @lean_kernel
 def _read_words(rule: Rule, words: Array, first: int, cluster: Array, has_members: Array) -> int:
     radius, n = 0, len(words)
+    for v in range(n):  # two loops, so that the first becomes vector instructions
+        dead = words[v] >> 63
+        cluster[v] = cluster_of(rule, words[v]) | dead
+        radius = max(radius, depth_of(rule, words[v]) & ~dead)
     for v in range(n):
-        cluster[v] = c = pick(words[v] == DEAD, -1, cluster_of(rule, words[v]))
-        has_members[uint32(pick(below(c - first, n), c - first, n))] = True
-        depth = pick(c < 0, 0, depth_of(rule, words[v]))
-        radius = pick(depth > radius, depth, radius)
+        place = cluster[v] - first
+        has_members[uint32(pick(below(place, n), place, n))] = True
     return radius
+
+
+@lean_kernel
+def _renumber(cluster: Array, number: Array) -> int:
+    """Replace each cluster by its number, and count the nodes that have one."""
+    members = 0
+    for v in range(len(cluster)):
+        members += cluster[v] >= 0
+        cluster[v] = number[cluster[v]]
+    return members

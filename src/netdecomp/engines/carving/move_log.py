@@ -1,8 +1,9 @@
 """The log of a carving's proposals, and the pruned Steiner trees that follow from it.
 
-While it runs, a carving keeps no trees. Afterwards the log is read backwards. A living node
-wants the row of its last move; and a wanted row makes its parent want the row that it had then.
-Rows that nobody wants are the branches that lead to no member.
+While it runs, a carving keeps no trees. It only logs a row for each proposal. Afterwards the log
+is read backwards, and the rows that the final trees need are *wanted*. The last row of a living
+node is wanted. So is the row by which a wanted row's parent had joined the same cluster. All other
+rows are refused proposals, or branches that lead to no member.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.jit import lean_kernel
-from ..._runtime.types import Array, Int32s
+from ..._runtime.types import Array, Int32s, uint32, uint64
 
 
 class Page(NamedTuple):
@@ -28,8 +29,8 @@ def read_trees(log: list[Page], cluster: Int32s) -> tuple[Int32s, Int32s]:
 
     `cluster` is that of each node in the end, or -1. The parent of a root is -1.
     """
-    wanted, parent = cluster.copy(), np.full(len(cluster), -1, np.int32)
-    held, relays = np.empty_like(cluster), []
+    (wanted, parent, held), relays = np.empty((3, len(cluster)), np.int32), []
+    wanted[:], parent[:] = cluster, -1
     while log:
         page = log.pop()
         rows = np.empty((page.bounds[-1], 3), np.int32)
@@ -52,25 +53,28 @@ def read_page(
     bounds: Array,
     cluster: Array,
     wanted: Array,  # by node: the tree that wants its latest row not yet read, or -1
-    held: Array,
+    held: Array,  # scratch
     member_parent: Array,
     relays: Array,
 ) -> int:
+    """Read some steps backwards, overwriting their rows. Returns how many `relays` it writes."""
     found = 0
     for step in range(len(bounds) - 1, 0, -1):
         nodes, parents = node[bounds[step - 1] : bounds[step]], parent[bounds[step - 1] :]
         kept = 0
-        for i in range(len(nodes)):  # first, since a parent may leave in the very same step
+        for i in range(len(nodes)):
+            held[uint64(kept)] = i
+            kept += wanted[nodes[i]] >= 0
+        for j in range(kept):  # before the parents, since one may leave in the very same step
+            i = uint32(held[j])
             v = nodes[i]
-            tree, wanted[v] = wanted[v], -1
-            nodes[kept], parents[kept], held[kept] = v, parents[i], tree
-            kept += tree >= 0
-        for i in range(kept):
-            v, u, tree = nodes[i], parents[i], held[i]
+            nodes[j], parents[j], held[j], wanted[v] = v, parents[i], wanted[v], -1
+        for j in range(kept):
+            v, u, tree = nodes[j], parents[j], held[j]
             wanted[u] = tree
             if tree == cluster[v]:
                 member_parent[v] = u
             else:
-                relays[found, 0], relays[found, 1], relays[found, 2] = tree, v, u
-                found += 1
+                row, found = uint64(found), found + 1
+                relays[row, 0], relays[row, 1], relays[row, 2] = tree, v, u
     return found

@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...theory.schedule import Schedule, log2_ceil
 
 DEAD = -1
-"""The word of a dead node: as unsigned it attracts nobody, as signed it is never attracted."""
+"""The word of a dead node. Words are compared as unsigned, so it is the greatest."""
 
 LARGEST_WORD = 2**63 - 1
 
@@ -60,6 +60,12 @@ def cluster_of(rule: Rule, word: int) -> int:
 
 
 @subkernel
+def differ_in_cluster(rule: Rule, difference: int) -> bool:
+    """Whether two words are of different clusters, given the bits in which they differ."""
+    return difference & ((1 << rule.rank_shift) - (1 << rule.cluster_shift)) != 0
+
+
+@subkernel
 def depth_of(rule: Rule, word: int) -> int:
     return word & ((1 << rule.cluster_shift) - 1)
 
@@ -71,16 +77,16 @@ def with_rank(rule: Rule, word: int, rank: int) -> int:
 
 @subkernel
 def weakest_equal(rule: Rule, word: int) -> int:
-    """The greatest word of the same rank: whatever is greater (as signed) is strictly weaker."""
+    """The greatest word of the same rank: any greater living word is strictly weaker."""
     return word | ((1 << rule.rank_shift) - 1)
 
 
 @subkernel
 def asleep(rule: Rule, word: int) -> int:
-    """The word of a node that sees no other cluster. Its rank is the weakest and needs no upkeep.
+    """The word of a node that sees no other cluster. It shows the weakest rank in every phase.
 
-    It can only get a foreign neighbour when one leaves for a stronger cluster, so the rank that
-    it shows then leads to the same proposal as the true one.
+    The node can only come to see another cluster when a neighbour leaves for a stronger one. It
+    then proposes to follow, with its true rank as with this one.
     """
     return word | (LARGEST_WORD >> rule.rank_shift << rule.rank_shift)
 
@@ -95,7 +101,8 @@ def rank_at(level: int, bit: int) -> int:
 def pivot_word(rule: Rule, phase: int) -> int:
     """The greatest word of a blue cluster that has gone up a level in every phase so far.
 
-    Nearly all clusters have this rank or the next weaker one. Any other is *lagging*.
+    Nearly all clusters have this rank, or are red and *weak*, with the next. A cluster that has
+    stayed at its level in some phase is stronger than both, and is called *lagging*.
     """
     return weakest_equal(rule, 2 * pick(phase < rule.levels, phase, rule.levels) << rule.rank_shift)
 
@@ -108,14 +115,17 @@ def lags(rule: Rule, word: int, pivot: int) -> bool:
 
 @subkernel
 def attracts(rule: Rule, best: int, own: int) -> bool:
-    """Whether a node proposes, given its own word and the least around it."""
-    return (own > weakest_equal(rule, best)) & (cluster_of(rule, best ^ own) != 0)
+    """Whether a living node proposes, given its own word and the least around it.
+
+    The clusters are compared because a sleeping node looks weaker than its own cluster.
+    """
+    return below(weakest_equal(rule, best), own) & differ_in_cluster(rule, best ^ own)
 
 
 @subkernel
 def hung_below(rule: Rule, parent_word: int) -> int:
     """The word of a node that hangs from this one; DEAD if that is deeper than allowed."""
-    return pick(depth_of(rule, parent_word) < rule.max_depth, parent_word + 1, DEAD)
+    return parent_word + 1 if depth_of(rule, parent_word) < rule.max_depth else DEAD
 
 
 @subkernel

@@ -10,6 +10,7 @@ import numpy as np
 from ..._runtime.types import Array
 from .ball_carving import BallCarving
 from .rule import DEAD
+from .state import TOKENS
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ def snapshot(carving: BallCarving, phase: int) -> Snapshot:
     accepted = (target >= 0) & clusters.accepted[target]
     offers = np.bincount(target[target >= 0], minlength=n)
 
+    tokens = clusters.counts[TOKENS::2].astype(np.int64)
     level = np.minimum(phase - clusters.lag, rule.levels)
     levels = np.arange(level.max() + 1)
     bits = clusters.bits[:, levels >> 6] >> (levels & 63) & 1
@@ -76,8 +78,8 @@ def snapshot(carving: BallCarving, phase: int) -> Snapshot:
         bit=spread(bits[np.arange(n), level]),
         bits=spread(np.where(levels <= level[:, None], bits, -1)),
         tokens_before=spread(
-            clusters.tokens - np.where(clusters.accepted, offers, -offers * rule.price)
+            tokens - np.where(clusters.accepted[:n], offers, -offers * rule.price)
         ),
-        tokens=spread(clusters.tokens),
+        tokens=spread(tokens),
         proposals=np.stack([original[node], original[target], original[via], accepted], axis=1),
     )

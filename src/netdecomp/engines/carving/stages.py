@@ -8,151 +8,120 @@ number of threads.
 from __future__ import annotations
 
 from ..._runtime.jit import subkernel
-from ..._runtime.primitives import fetch_add, pick, prefetch
-from ..._runtime.types import Array, int64, uint32
-from .dense import least_digests, scan_by_digest
-from .frontier import chunk_range
-from .neighbors import fill_heads, flag_neighbors, prefetch_arcs, prefetch_words, scan_neighbors
-from .rule import DEAD, Rule, asleep, attracts, cluster_of, decide, hung_below, lags
-from .state import Clusters, Frontier, Moves, Nodes
+from ..._runtime.primitives import fetch_add, prefetch
+from ..._runtime.types import Array, int64, uint32, uint64
+from .frontier import chunk_range, list_set
+from .neighbors import fill_heads, least_neighbor, prefetch_around
+from .rule import DEAD, Rule, attracts, cluster_of, decide, hung_below
+from .state import AWAKE, PROPOSALS, TOKENS, Clusters, Moves, Nodes, Scratch
+
+_AHEAD = 16
 
 
 @subkernel
 def start_singletons(rule: Rule, nodes: Nodes, clusters: Clusters, chunk: int) -> None:
     """Every node is a cluster of its own, with one token."""
     start, stop = chunk_range(nodes, chunk)
-    for v in range(start, stop):
-        nodes.words[v] = v << rule.cluster_shift
-        nodes.awake[v] = 1
-        clusters.tokens[v] = 1
-    nodes.awake_chunks[chunk] = 1
+    words, status = nodes.words[start:stop], nodes.status[start:stop]
+    counts = clusters.counts[2 * start : 2 * stop]
+    for i in range(len(words)):
+        words[i], status[i] = start + i << rule.cluster_shift, AWAKE
+        counts[uint64(2 * i + TOKENS)] = 1
     fill_heads(nodes, start, stop)
 
 
 @subkernel
-def propose(
-    rule: Rule,
-    nodes: Nodes,
-    frontier: Frontier,
-    chunk: int,
-    words: Array,
-    parents: Array,
-    sleepers: Array,
-    digested: int,
-) -> int:
-    """Narrow the chunk's list down to the nodes that propose, and return their number.
-
-    `words` and `parents` get where each would hang. Nodes that see no other cluster fall asleep.
-    That changes a word which other threads may be reading, but only for nodes of the same
-    cluster, which draw the same conclusion from either value. `digested` is the pivot for which
-    `dense.digest_words` has just run, or else DEAD.
-    """
-    start, _ = chunk_range(nodes, chunk)
-    listed = frontier.listed[start : start + frontier.length[chunk]]
-    frontier.length[chunk] = 0
-    if digested != DEAD:
-        least_digests(nodes, listed, words)
-    count = sleeping = 0
+def look_around(nodes: Nodes, listed: Array, own: Array, best: Array, parents: Array) -> None:
+    """For each listed node, write its word, the least word around it, and who has that one."""
     for i in range(len(listed)):
-        v = int64(listed[i])
-        if digested != DEAD:
-            best, parent, on_boundary = scan_by_digest(rule, nodes, v, words[i], digested)
-        else:
-            prefetch_arcs(nodes, listed, i)
-            prefetch_words(nodes, listed, i)
-            best, parent, on_boundary = scan_neighbors(rule, nodes, v)
-        # Always write, and advance only to keep it: this avoids a mispredicted branch.
-        listed[count], words[count], parents[count], sleepers[sleeping] = v, best, parent, v
-        count += attracts(rule, best, nodes.words[v])
-        sleeping += not on_boundary
-    for i in range(sleeping):
-        nodes.words[sleepers[i]] = asleep(rule, nodes.words[sleepers[i]])
-        nodes.awake[sleepers[i]] = 0
-    return count
+        prefetch_around(nodes, listed, i)
+        v = listed[i]
+        own[i], (best[i], parents[i]) = nodes.words[v], least_neighbor(nodes, int64(v))
 
 
 @subkernel
-def log_proposals(
-    rule: Rule, moves: Moves, chunk: int, listed: Array, words: Array, parents: Array
-) -> None:
-    """Give the chunk's proposals their rows."""
-    moves.first[chunk] = first = fetch_add(moves.cursor, 1, len(listed))
-    moves.length[chunk] = len(listed)
+def propose(rule: Rule, moves: Moves, chunk: int, listed: Array, row: Scratch) -> int:
+    """Give a row of `moves` to each listed node that proposes, and return their number.
+
+    `row` is the thread's scratch memory, as `look_around` has left it.
+    """
+    best, own, parents, places, flags = row
+    for i in range(len(listed)):
+        flags[i] = attracts(rule, best[i], own[i])
+    count = list_set(flags, len(listed), places)
+    moves.first[chunk] = first = fetch_add(moves.cursor, 1, count)
+    moves.length[chunk] = count
     node, parent = moves.node[moves.cursor[0] + first :], moves.parent[moves.cursor[0] + first :]
     word = moves.word[first:]
-    for i in range(len(listed)):
-        node[i], parent[i], word[i] = listed[i], parents[i], hung_below(rule, words[i])
-
-
-@subkernel
-def mark_neighbors(
-    rule: Rule,
-    nodes: Nodes,
-    frontier: Frontier,
-    marked_chunks: Array,
-    node: Array,
-    word: Array,
-    pivot: int,
-    everyone: bool,
-) -> None:
-    """Flag the proposers' neighbours for the next step; the weak ones need none if `everyone`."""
-    for i in range(len(node)):
-        if not everyone:
-            prefetch_arcs(nodes, node, i)
-            flag_neighbors(nodes, int64(node[i]), frontier.marked, marked_chunks)
-        if lags(rule, word[i], pivot):
-            flag_neighbors(nodes, int64(node[i]), frontier.near_lagging, marked_chunks)
+    for j in range(count):
+        i = places[j]
+        node[j], parent[j], word[j] = listed[i], parents[i], hung_below(rule, best[i])
+    return count
 
 
 @subkernel
 def count_proposals(
     rule: Rule, clusters: Clusters, moves: Moves, chunk: int, targets: Array, ends: Array
 ) -> None:
-    """Add the chunk's proposals to their clusters' counts, a run to one cluster at a time."""
+    """Add the chunk's proposals to their clusters' counts. `targets` and `ends` are scratch.
+
+    Consecutive proposals to one cluster share one atomic addition. The chunk that makes a
+    cluster's first addition lists it as `asked`.
+    """
     word, asked = moves.word[moves.first[chunk] :], moves.asked[moves.first[chunk] :]
     runs, previous, ends[0] = 0, -2, 0
     for i in range(moves.length[chunk]):
-        c = pick(word[i] == DEAD, -1, cluster_of(rule, word[i]))
-        prefetch(clusters.proposals, c)
+        c = cluster_of(rule, word[i]) | word[i] >> 63  # -1 for a node that would hang too deep
+        prefetch(clusters.counts, 2 * c)
         runs += c != previous
-        targets[runs], ends[runs], previous = c, i + 1, c
+        targets[uint64(runs)], ends[uint64(runs)], previous = c, i + 1, c
     count = 0
     for run in range(runs):
-        asked[count] = c = targets[run + 1]
+        targets[uint64(count)] = c = targets[run + 1]
         if c >= 0:
-            count += fetch_add(clusters.proposals, c, int64(ends[run + 1] - ends[run])) == 0
+            length = int64(ends[run + 1] - ends[run])
+            count += fetch_add(clusters.counts, 2 * c + PROPOSALS, length) == 0
+    for i in range(count):  # only now, since an atomic addition waits for earlier writes
+        asked[i] = targets[i]
     moves.asked_length[chunk] = count
 
 
 @subkernel
-def answer(rule: Rule, clusters: Clusters, moves: Moves, chunk: int) -> None:
-    """The clusters decide."""
-    for c in moves.asked[moves.first[chunk] :][: moves.asked_length[chunk]]:
-        accepts, tokens = decide(rule, clusters.tokens[c], int64(clusters.proposals[c]))
-        clusters.accepted[c], clusters.tokens[c], clusters.proposals[c] = accepts, tokens, 0
+def answer(rule: Rule, clusters: Clusters, asked: Array) -> None:
+    """The `asked` clusters decide."""
+    counts = clusters.counts
+    for i in range(len(asked)):
+        if i + _AHEAD < len(asked):
+            prefetch(clusters.counts, 2 * int64(asked[i + _AHEAD]))
+        c = asked[i]
+        tokens, proposals = uint64(2 * int64(c) + TOKENS), uint64(2 * int64(c) + PROPOSALS)
+        accepts, left = decide(rule, int64(counts[tokens]), int64(counts[proposals]))
+        clusters.accepted[c], counts[tokens], counts[proposals] = accepts, left, 0
 
 
 @subkernel
-def hold_back(clusters: Clusters, moves: Moves, chunk: int) -> None:
+def hold_back(clusters: Clusters, asked: Array) -> None:
     """After a phase's last step: the clusters that accepted in it stay at their level.
 
-    Nobody proposes to a stalling cluster, so stalling needs no record: all others have stalled.
+    Nobody proposes to a stalling cluster, so these are exactly the clusters that never stalled.
     """
-    for c in moves.asked[moves.first[chunk] :][: moves.asked_length[chunk]]:
-        clusters.lag[c] += clusters.accepted[c]
+    for i in range(len(asked)):
+        clusters.lag[asked[i]] += clusters.accepted[asked[i]]
 
 
 @subkernel
-def move(rule: Rule, nodes: Nodes, clusters: Clusters, moves: Moves, chunk: int) -> int:
+def move(rule: Rule, nodes: Nodes, clusters: Clusters, proposers: Array, words: Array) -> int:
     """Proposers join or die. Returns how many join."""
-    first, joined = int64(moves.first[chunk]), 0
-    node, words = moves.node[moves.cursor[0] + first :], moves.word[first:]
-    for i in range(moves.length[chunk]):
-        v, word = node[i], words[i]
-        if rule.tokens_are_size:
-            fetch_add(clusters.tokens, cluster_of(rule, nodes.words[v]), -1)
-        joins = (word != DEAD) & clusters.accepted[uint32(cluster_of(rule, max(word, 0)))]
-        nodes.words[v], nodes.awake[v] = pick(joins, word, DEAD), joins
+    if rule.tokens_are_size:
+        for i in range(len(proposers)):
+            fetch_add(clusters.counts, 2 * cluster_of(rule, nodes.words[proposers[i]]) + TOKENS, -1)
+    joined = 0
+    for i in range(len(proposers)):
+        if i + _AHEAD < len(proposers):
+            prefetch(nodes.words, proposers[i + _AHEAD])
+        v = proposers[i]
+        word = words[i] | int64(clusters.accepted[uint32(cluster_of(rule, words[i]))]) - 1
+        joins = word != DEAD  # a refusal has set all bits
+        nodes.words[v], nodes.status[v] = word, AWAKE * joins
         joined += joins
-    moves.length[chunk] = moves.asked_length[chunk] = 0
     return joined

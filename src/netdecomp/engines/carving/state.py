@@ -1,8 +1,8 @@
 """The arrays of one carving in progress.
 
 Nodes are cut into chunks of `CHUNK`. A thread works on one chunk at a time, and a chunk's lists
-have their own stretch of the arrays, so they need no locks. Flags for each chunk let a step pass
-over the quiet ones.
+have their own stretch of the arrays, so they need no locks. Flags for each chunk let a small step
+skip the chunks in which nothing happens.
 """
 
 from __future__ import annotations
@@ -11,46 +11,65 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime.jit import subkernel
 from ..._runtime.types import Array
 from ...theory.schedule import log2_ceil
 
-CHUNK_BITS = 15
+CHUNK_BITS = 14
 CHUNK = 1 << CHUNK_BITS
 STRIDE = 4
 """Short loops take this many items at a time. Their lengths then vary less, so the processor
 mispredicts fewer of their exits."""
 
+_HUGE_PAGES_FROM = 1 << 22  # bytes
+_GAP = (
+    5 * 64
+)  # between arrays, so that those of equal length do not compete for the same cache sets
+
+AWAKE, WEAK = 1, 2
+"""The bits of a node's status. A dead node has neither.
+
+A node is *awake* unless it is known to see no other cluster. It is *weak* if its word is greater
+than `rule.pivot_word`, as that of a sleeping node always is.
+"""
+
+
+TOKENS, PROPOSALS = 0, 1
+"""``counts[2 * c + TOKENS]`` are the tokens of cluster c, and beside them, in the same cache line,
+the proposals that it has received in this step. A node joins a cluster at most once, so both are
+at most n."""
+
 
 class Nodes(NamedTuple):
-    """The living graph, and by node its place in the clustering."""
+    """The living graph, and each node's place in the clustering."""
 
     indptr: Array  # unsigned, which spares the kernels a test for negative indices
     indices: Array
-    heads: Array  # see neighbors.py
+    heads: Array  # each node's first neighbours; see neighbors.py
     words: Array  # see rule.py
-    awake: Array  # whether the node may be on a boundary; only these have their rank kept up
-    awake_chunks: Array
+    status: Array
     digests: Array  # see dense.py
 
 
 class Frontier(NamedTuple):
-    """The nodes that may propose in the next step."""
+    """The nodes that may propose in the next step. See frontier.py."""
 
-    marked: Array  # by node: a neighbour has proposed
-    near_lagging: Array  # by node: a neighbour is in a lagging cluster, or proposed to one
+    near_proposer: Array  # by node: a neighbour has just proposed
+    near_lagging: Array  # by node: a neighbour is in a lagging cluster, or has proposed to one
     listed: Array  # a chunk's list begins at the index of its first node
-    length: Array  # by chunk
+    length: Array  # by chunk, like the following
+    marked_chunks: Array  # whether it may have a node with one of the two marks
+    awake_chunks: Array  # whether it may have an awake node
 
 
 class Clusters(NamedTuple):
-    """By cluster."""
+    """By cluster. The last two have 2^k entries, so that any word's cluster bits are in range."""
 
     bits: Array  # (n, words) int64: bit number `level` is the cluster's colour at that level
-    tokens: Array
+    counts: Array  # pairs; see `TOKENS`
     lag: Array  # the phases that it grew through; its level is the phase's number less this
-    proposals: Array  # received in this step
     accepted: Array  # its latest decision
-    rank: Array  # see dense.py; 2^k entries, so that a DEAD word's cluster bits are in range
+    rank: Array  # see dense.py
 
 
 class Moves(NamedTuple):
@@ -67,13 +86,20 @@ class Moves(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """A row of private memory for each thread."""
+    """A row of private memory for each thread, with an item for each node of a chunk's list."""
 
-    word: Array
-    parent: Array
-    spare: Array
-    marks: Array
-    marked_chunks: Array
+    words: Array  # the least word around the node
+    own_words: Array
+    nodes: Array  # the neighbour that has the least word; at other times, any list of nodes
+    places: Array  # in the list
+    flags: Array
+
+
+@subkernel
+def scratch_row(scratch: Scratch, thread: int) -> Scratch:
+    """One thread's part."""
+    words, own_words, nodes, places, flags = scratch
+    return Scratch(words[thread], own_words[thread], nodes[thread], places[thread], flags[thread])
 
 
 class State(NamedTuple):
@@ -89,48 +115,66 @@ def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
     n = len(indptr) - 1
     chunks = (n + CHUNK - 1) >> CHUNK_BITS
     threads = max(1, min(threads, chunks))
-    flags, chunk_flags = (n + 63) // 64 * 64, (chunks // 64 + 2) * 64  # flags are read 64 at a time
+    padded = (n + 63) // 64 * 64  # flags are read 64 at a time
+    table, room = 1 << log2_ceil(n), min(CHUNK, padded) + 64
+    size = 55 * padded + 25 * threads * room  # at least the bytes of all `zeros` below
+    zeros = _Arena(size).zeros if size >= _HUGE_PAGES_FROM else np.zeros
+    if len(indices) < 2**32:
+        narrow = zeros(n + 1, np.uint32)
+        narrow[:], indptr = indptr, narrow
     nodes = Nodes(
-        _unsigned(indptr.astype(np.uint32) if len(indices) < 2**32 else indptr),
+        _unsigned(indptr),
         _unsigned(indices),
-        heads=np.empty(n * STRIDE, np.uint32),
-        words=np.empty(n, np.int64),
-        awake=np.zeros(flags, np.uint8),
-        awake_chunks=np.zeros(chunk_flags, np.uint8),
+        heads=zeros(n * STRIDE, np.uint32),
+        words=np.empty(n, np.int64),  # these and the log outlast the carving
+        status=zeros(padded, np.uint8),
         digests=np.empty(n, np.int32),
     )
     frontier = Frontier(
-        marked=np.zeros(flags, np.uint8),
-        near_lagging=np.zeros(flags, np.uint8),
-        listed=np.empty(n, np.uint32),
+        near_proposer=zeros(padded, np.uint8),
+        near_lagging=zeros(padded, np.uint8),
+        listed=zeros(padded, np.uint32),
         length=np.zeros(chunks, np.uint32),
+        marked_chunks=np.zeros(chunks, np.uint8),
+        awake_chunks=np.ones(chunks, np.uint8),
     )
     clusters = Clusters(
         bits,
-        tokens=np.empty(n, np.int64),
-        lag=np.zeros(n, np.int32),
-        proposals=np.zeros(n, np.int32),
-        accepted=np.empty(n, np.bool_),
-        rank=np.zeros(1 << log2_ceil(n), np.uint8),
+        counts=zeros(2 * n, np.int32),
+        lag=zeros(n, np.int32),
+        accepted=zeros(table, np.bool_),
+        rank=zeros(table, np.uint8),
     )
     moves = Moves(
         *_blank_page(n),
-        word=np.empty(n, np.int64),
-        asked=np.empty(n, np.uint32),
+        word=zeros(n, np.int64),
+        asked=zeros(n + 1, np.uint32),  # it is written one past its end
         cursor=np.zeros(2, np.int64),
         first=np.zeros(chunks, np.uint32),
         length=np.zeros(chunks, np.uint32),
         asked_length=np.zeros(chunks, np.uint32),
     )
-    room = min(CHUNK, flags)
-    scratch = Scratch(
-        word=np.empty((threads, room + 1), np.int64),
-        parent=np.empty((threads, room + 1), np.uint32),
-        spare=np.empty((threads, room), np.uint32),
-        marks=np.zeros((threads, 3, room), np.uint8),
-        marked_chunks=np.zeros((threads, chunk_flags), np.uint8),
-    )
+    kinds = np.int64, np.int64, np.uint32, np.uint32, np.uint8
+    scratch = Scratch(*(zeros(threads * room, kind).reshape(threads, -1) for kind in kinds))
     return State(nodes, frontier, clusters, moves, scratch)
+
+
+class _Arena:
+    """Cuts arrays from one allocation.
+
+    NumPy asks the system for huge pages only for large arrays. Smaller ones of their own would
+    cost a page fault every 4 KB.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._free = np.zeros(size + 32 * _GAP, np.uint8)
+        self._free = self._free[-self._free.ctypes.data % 64 :]
+
+    def zeros(self, length: int, kind: type[np.generic]) -> Array:
+        size = length * np.dtype(kind).itemsize
+        array, self._free = self._free[:size], self._free[size - size % 64 + _GAP :]
+        assert len(array) == size
+        return array.view(kind)
 
 
 def with_blank_page(state: State) -> State:
@@ -141,7 +185,8 @@ def with_blank_page(state: State) -> State:
 
 
 def _blank_page(n: int) -> tuple[Array, Array]:
-    return np.empty(2 * n, np.uint32), np.empty(2 * n, np.uint32)
+    node, parent = np.empty((2, 2 * n), np.uint32)
+    return node, parent
 
 
 def _unsigned(array: Array) -> Array:

@@ -14,23 +14,41 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.jit import lean_kernel, subkernel
-from ..._runtime.primitives import fetch_add, give_way, read_shared, write_shared
+from ..._runtime.primitives import fetch_add, give_way, pause, pick, read_shared, write_shared
 from ..._runtime.threads import Workers, withdraw
 from ..._runtime.types import Array, int64
 from . import dense, stages
-from .frontier import list_flagged, list_frontier, rank_awake
-from .rule import DEAD, Rule, pivot_word
-from .state import CHUNK_BITS, State
+from . import frontier as frontiers
+from .frontier import ALL, AWAKE_ONES, MARKED
+from .rule import Rule, pivot_word
+from .state import CHUNK_BITS, Frontier, State, scratch_row
 
 START, TABULATE, RANK, LIST, DIGEST, PROPOSE, ANSWER, MOVE = range(8)
 """A phase begins with RANK and LIST, and a step is PROPOSE to MOVE. See dense.py for the rest."""
 
-# Cells of the queue. Those that several threads write start a new cache line.
-_STAGE, _FIRST_STAGE, _FINAL_STAGE, _PHASE, _LAST_STEP, _DENSE_FROM, _CHUNKS, _RUN = range(8)
-_TICKETS, _DISMISSED, _ENDS, _FINISHED, _COUNTED, _LISTED = 8, 9, 10, 16, 17, 18
+
+class Plan(NamedTuple):
+    """How to run the stages of a step, or those that begin a phase."""
+
+    phase: int
+    sparse: bool = False
+    """So few nodes take part that it pays to keep track of their chunks."""
+    check_boundary: bool = False
+    """Before ranking, put the nodes to sleep that see no other cluster."""
+    last_step: bool = False
+    dense_from: int = 0
+    """Unless 0: after this many proposals, list all weak nodes instead of marking neighbours."""
+
+
+# Cells of the queue. The plan takes one for each field. Those that several threads write start a
+# new cache line.
+_STAGE, _FIRST_STAGE, _FINAL_STAGE, _PHASE, _SPARSE, _CHECK, _LAST_STEP, _DENSE_FROM = range(8)
+_CHUNKS, _RUN, _TICKETS, _DISMISSED, _ENDS = range(8, 13)
+_FINISHED, _COUNTED, _LISTED = range(16, 19)
 
 _TICKETS_PER_THREAD = 32
 _WORTH_SHARING = 1000  # listed nodes
+_SPINS = 4096  # a tenth of a millisecond or so, after which a waiting thread offers its core
 
 
 class WorkQueue(NamedTuple):
@@ -39,74 +57,87 @@ class WorkQueue(NamedTuple):
 
 
 @subkernel
-def _everyone(state: State, cells: Array) -> bool:
-    """Whether so many have proposed that the next step had better look at all weak nodes."""
-    return bool(0 < cells[_DENSE_FROM] <= state.moves.cursor[1])
-
-
-@subkernel
 def _do_chunk(rule: Rule, state: State, cells: Array, thread: int, chunk: int) -> tuple[int, int]:
     """The posted stage for one chunk. Returns what it counts, and the nodes that it lists."""
     nodes, frontier, clusters, moves, scratch = state
-    stage, phase = cells[_STAGE], cells[_PHASE]
+    row = scratch_row(scratch, thread)
+    best, own, spare, _, flags = row
+    stage, phase, dense_from = cells[_STAGE], cells[_PHASE], cells[_DENSE_FROM]
+    sparse, check, last_step = cells[_SPARSE] != 0, cells[_CHECK] != 0, cells[_LAST_STEP] != 0
     pivot = pivot_word(rule, phase)
-    marked, spare = scratch.marked_chunks[thread], scratch.spare[thread]
     counted = listed = 0
     if stage == START:
         stages.start_singletons(rule, nodes, clusters, chunk)
     elif stage == TABULATE:
         dense.tabulate_ranks(rule, nodes, clusters, chunk, phase)
-    elif stage == RANK and cells[_FIRST_STAGE] == TABULATE:
-        marks = scratch.marks[thread]
-        counted = dense.rank_by_table(rule, nodes, frontier, clusters, marked, marks, chunk, phase)
     elif stage == RANK:
-        counted = rank_awake(rule, nodes, frontier, clusters, marked, chunk, phase)
+        by_table = cells[_FIRST_STAGE] == TABULATE
+        if check or not by_table:
+            counted = frontiers.list_awake(rule, nodes, chunk, check, spare)
+        if by_table:
+            table = clusters.rank
+            counted, lagging = dense.rank_by_table(rule, nodes, table, chunk, pivot, flags, spare)
+        else:
+            lagging = frontiers.rank_awake(rule, nodes, clusters, spare[:counted], phase, pivot)
+        frontiers.mark(nodes, frontier, spare[:lagging], frontier.near_lagging, sparse)
+        frontier.awake_chunks[chunk] = counted > 0
+        if counted:
+            frontier.marked_chunks[chunk] = 1
     elif stage == DIGEST:
         dense.digest_words(rule, nodes, chunk, pivot)
     elif stage == PROPOSE:
-        words, parents = scratch.word[thread], scratch.parent[thread]
-        digested = pivot if cells[_FIRST_STAGE] == DIGEST else DEAD
-        count = stages.propose(rule, nodes, frontier, chunk, words, parents, spare, digested)
-        if count:
-            marked[chunk] = 1
-            proposers = frontier.listed[chunk << CHUNK_BITS :][:count]
-            stages.log_proposals(rule, moves, chunk, proposers, words, parents)
-            stages.count_proposals(rule, clusters, moves, chunk, words, parents)
-    elif stage == ANSWER:
-        stages.answer(rule, clusters, moves, chunk)
-    else:  # LIST is MOVE with nobody to move
-        if cells[_LAST_STEP]:
-            stages.hold_back(clusters, moves, chunk)
-        counted = stages.move(rule, nodes, clusters, moves, chunk)
-        listed = list_frontier(nodes, frontier, spare, chunk, pivot, _everyone(state, cells))
-    # Mark the neighbours while they are in the cache. A dense step first counts its proposals.
-    if stage == (ANSWER if cells[_DENSE_FROM] else PROPOSE):
-        first, everyone = int64(moves.first[chunk]), _everyone(state, cells)
-        node = moves.node[moves.cursor[0] + first :][: moves.length[chunk]]
-        stages.mark_neighbors(
-            rule, nodes, frontier, marked, node, moves.word[first:], pivot, everyone
-        )
+        candidates = frontier.listed[chunk << CHUNK_BITS :][: frontier.length[chunk]]
+        if cells[_FIRST_STAGE] == DIGEST:
+            dense.look_at_digests(rule, nodes, candidates, own, best, spare, pivot)
+        else:
+            stages.look_around(nodes, candidates, own, best, spare)
+        frontier.length[chunk] = 0
+        if stages.propose(rule, moves, chunk, candidates, row):
+            frontier.marked_chunks[chunk] = 1
+            stages.count_proposals(rule, clusters, moves, chunk, best, spare)
+
+    first = int64(moves.first[chunk])
+    proposers = moves.node[moves.cursor[0] + first :][: moves.length[chunk]]
+    new_words, asked = moves.word[first:], moves.asked[first:][: moves.asked_length[chunk]]
+    all_weak = stage > PROPOSE and 0 < dense_from <= moves.cursor[1]
+    # Mark the neighbours while they are in the cache, unless `all_weak` is still to be decided.
+    if stage == (ANSWER if dense_from else PROPOSE):
+        if not all_weak:
+            frontiers.mark(nodes, frontier, proposers, frontier.near_proposer, sparse)
+        lagging = frontiers.to_lagging(rule, proposers, new_words, pivot, flags, spare)
+        frontiers.mark(nodes, frontier, spare[:lagging], frontier.near_lagging, sparse)
+    if stage == ANSWER:
+        stages.answer(rule, clusters, asked)
+    elif stage == MOVE:
+        if last_step:
+            stages.hold_back(clusters, asked)
+        counted = stages.move(rule, nodes, clusters, proposers, new_words)
+        moves.length[chunk] = moves.asked_length[chunk] = 0
+    if stage in (LIST, MOVE):
+        which = pick(stage == LIST, AWAKE_ONES, pick(all_weak, ALL, MARKED))
+        listed = frontiers.list_frontier(nodes, frontier, chunk, which, last_step)
     return counted, listed
 
 
 @subkernel
-def _post(state: State, queue: WorkQueue) -> None:
+def _post(frontier: Frontier, queue: WorkQueue, threads: int) -> None:
     """Choose the chunks for the stage in the queue, and issue its tickets."""
-    cells, marked = queue.cells, state.scratch.marked_chunks
-    stage, chunks = cells[_STAGE], len(queue.chunks)
-    if stage not in (PROPOSE, ANSWER):  # those go on with the same chunks
-        everyone = stage in (START, TABULATE, DIGEST) or _everyone(state, cells)
-        for chunk in range(chunks):
-            marked[0, chunk] |= everyone
-        for thread in range(1, len(marked)):
-            for chunk in range(chunks):
-                marked[0, chunk] |= marked[thread, chunk]
-                marked[thread, chunk] = 0
-        flags = state.nodes.awake_chunks if stage == RANK else marked[0]
-        cells[_CHUNKS] = list_flagged(flags, int64(0), queue.chunks)
-        for chunk in range(chunks):
-            marked[0, chunk] = 0
-    cells[_RUN] = cells[_CHUNKS] // (_TICKETS_PER_THREAD * len(marked)) + 1
+    cells, count = queue.cells, 0
+    stage, sparse = cells[_STAGE], cells[_SPARSE]
+    if stage != ANSWER:  # which goes on with the chunks of PROPOSE
+        for chunk in range(len(queue.chunks)):
+            queue.chunks[count] = chunk
+            if stage == RANK:
+                count += frontier.awake_chunks[chunk]
+            elif stage == PROPOSE:
+                count += frontier.length[chunk] > 0
+            elif stage in (LIST, MOVE):
+                count += frontier.marked_chunks[chunk] or not sparse
+                frontier.marked_chunks[chunk] = 0
+            else:
+                count += 1
+        cells[_CHUNKS] = count
+    cells[_RUN] = cells[_CHUNKS] // (_TICKETS_PER_THREAD * threads) + 1
     tickets = (cells[_CHUNKS] + cells[_RUN] - 1) // cells[_RUN]
     cells[_FINISHED], cells[_ENDS], cells[_ENDS + 1] = 0, 0, tickets - 1
     write_shared(cells, _TICKETS, tickets)
@@ -114,12 +145,12 @@ def _post(state: State, queue: WorkQueue) -> None:
 
 @lean_kernel
 def serve(rule: Rule, state: State, queue: WorkQueue, thread: int) -> None:
-    """Draw tickets and do their chunks: thread 0 posts the stages, others stay until dismissed."""
+    """Take tickets and do their chunks. Thread 0 posts the stages; others stay until dismissed."""
     cells = queue.cells
-    due = thread == 0
+    due, spins = thread == 0, 0
     while True:
         if due:
-            _post(state, queue)
+            _post(state.frontier, queue, len(state.scratch.words))
             due = False
         ticket = fetch_add(cells, _TICKETS, -1) if read_shared(cells, _TICKETS) > 0 else 0
         if ticket > 0:
@@ -134,6 +165,7 @@ def serve(rule: Rule, state: State, queue: WorkQueue, thread: int) -> None:
             fetch_add(cells, _COUNTED, counted)
             fetch_add(cells, _LISTED, listed)
             fetch_add(cells, _FINISHED, last - first)
+            spins = 0
         elif thread == 0 and read_shared(cells, _FINISHED) == cells[_CHUNKS]:
             if cells[_STAGE] == cells[_FINAL_STAGE]:
                 return
@@ -141,6 +173,9 @@ def serve(rule: Rule, state: State, queue: WorkQueue, thread: int) -> None:
             due = True
         elif thread != 0 and read_shared(cells, _DISMISSED):
             return
+        elif spins < _SPINS:
+            spins += 1
+            pause()
         else:
             give_way()
 
@@ -153,18 +188,16 @@ class StageRunner:
         chunks = len(state.moves.length)
         self._queue = WorkQueue(np.zeros(32, np.int64), np.empty(chunks, np.uint32))
         self._helpers: list[Future[None]] = []
-        self.run(ANSWER, ANSWER, 0)  # on no chunk: compiles on this thread, which Ctrl-C can stop
+        self.run(ANSWER, ANSWER, Plan(0))  # on no chunk: compiles here, where Ctrl-C can stop it
 
-    def run(
-        self, first: int, final: int, phase: int, last_step: bool = False, dense_from: int = 0
-    ) -> tuple[int, int]:
+    def run(self, first: int, final: int, plan: Plan) -> tuple[int, int]:
         """Run the stages from `first` to `final`.
 
-        Returns the nodes that are awake (`RANK`) or have joined (`MOVE`), and those listed for
-        the next step. From `dense_from` proposals on, unless that is 0, all weak nodes are listed.
+        Returns how many nodes are awake (`RANK`) or have joined (`MOVE`), and how many are listed
+        for the next step.
         """
         cells = self._queue.cells
-        cells[:_CHUNKS] = first, first, final, phase, last_step, dense_from
+        cells[:_CHUNKS] = first, first, final, *plan
         cells[_COUNTED] = cells[_LISTED] = 0
         serve(self.rule, self.state, self._queue, 0)
         return cells.item(_COUNTED), cells.item(_LISTED)
@@ -175,7 +208,7 @@ class StageRunner:
             self.dismiss()
         elif not self._helpers:
             self._queue.cells[_DISMISSED] = 0
-            for thread in range(1, len(self.state.scratch.word)):
+            for thread in range(1, len(self.state.scratch.words)):
                 task = self._workers.submit(serve, self.rule, self.state, self._queue, thread)
                 self._helpers.append(task)
 

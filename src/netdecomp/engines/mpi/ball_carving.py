@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._runtime.types import Array, Int32s, Int64s
 from ...theory.schedule import Schedule
-from ..carving.ball_carving import DENSE_ARCS
+from ..carving.ball_carving import DENSE_ARCS, SPARSE_SHARE, SleepPolicy
+from ..carving.frontier import ALL, AWAKE_ONES, MARKED
 from ..carving.move_log import Page
 from ..carving.rule import DEAD, make_rule
-from ..carving.state import allocate, with_blank_page
+from ..carving.state import AWAKE, TOKENS, allocate, with_blank_page
 from . import stages
 from .process_group import ProcessGroup
 from .ranges import distinct, tally
@@ -40,40 +41,45 @@ class BallCarving:
         self.outbox = Outbox(
             np.empty(subdomain.slots, np.int32), np.empty(subdomain.slots, np.int32)
         )
-        state = allocate(subdomain.indptr, subdomain.indices, bits, threads=1)
-        # Other ranks may ask every own cluster, and the list is written one past its end.
-        asked = np.empty(subdomain.slots + 1, np.uint32)
-        self.state = state._replace(moves=state.moves._replace(asked=asked))
+        self.state = state = allocate(subdomain.indptr, subdomain.indices, bits, threads=1)
         np.left_shift(
             subdomain.number, self.rule.cluster_shift, out=state.nodes.words, dtype=np.int64
         )
-        state.nodes.awake[: subdomain.slots] = state.nodes.awake_chunks[:] = 1
-        state.clusters.tokens[subdomain.own] = 1
+        state.nodes.status[: subdomain.slots] = AWAKE
+        state.clusters.counts[TOKENS::2][subdomain.own] = 1
         stages.prepare(self.state)
         self.log = [Page(state.moves.node, state.moves.parent, [0])]
         self.ghost_parents: list[Int32s] = []
         """For each step in the log, the ghosts that own nodes proposed to hang from."""
         self.counts = {"phases": 0, "steps": 0, "joins": 0}
-        dense = DENSE_ARCS * subdomain.slots**2 // max(len(subdomain.indices), 1)
+        dense = int(DENSE_ARCS * subdomain.slots**2 / max(len(subdomain.indices), 1))
         self._dense_from = min(dense, subdomain.slots) + 1
+        self._sleep, self._awake = SleepPolicy(color), subdomain.slots
 
     def run(self, announce: Callable[[int], object]) -> None:
         """Run phases until no two clusters touch."""
         for phase in range(self.schedule.phases):
             announce(phase)
-            if not self._rank(phase):
+            sparse = self._is_sparse(self._awake)
+            if not self._rank(phase, sparse):
                 return
-            listed = stages.list_next(self.rule, self.state, _NO_GHOSTS, phase, False)
-            for step in range(self.rule.patience):
+            rule = self.rule
+            listed = stages.list_next(
+                rule, self.state, _NO_GHOSTS, phase, AWAKE_ONES, False, sparse
+            )
+            for step in range(rule.patience):
                 self._make_room(listed)
-                if not self._decide(phase, step):
+                last, sparse = step == rule.patience - 1, self._is_sparse(listed)
+                if not self._decide(phase, last, sparse):
                     break
-                everyone = self.state.moves.cursor.item(1) >= self._dense_from
-                listed = stages.list_next(self.rule, self.state, self._move(), phase, everyone)
+                proposals = self.state.moves.cursor.item(1)
+                ghosts, which = self._move(), ALL if proposals >= self._dense_from else MARKED
+                self._sleep.proposals += proposals + len(ghosts)
+                listed = stages.list_next(rule, self.state, ghosts, phase, which, last, sparse)
                 self.counts["phases"] += step == 0
                 self.counts["steps"] += 1
 
-    def _rank(self, phase: int) -> bool:
+    def _rank(self, phase: int, sparse: bool) -> bool:
         """Give the awake nodes their clusters' ranks. False if no rank has one."""
         rule, state, outbox = self.rule, self.state, self.outbox
 
@@ -82,18 +88,23 @@ class BallCarving:
             stages.tell_ranks(rule, state.clusters, slots, phase)
             return slots.astype(np.min_scalar_type(2 * rule.levels + 1))
 
-        awake, foreign = stages.rank_awake(rule, state, self.owned, outbox, phase)
-        if not self.group.max(awake):
+        check = self._sleep.check_now(self._awake)
+        self._awake, outgoing = stages.rank_awake(
+            rule, state, self.owned, outbox, phase, check, sparse
+        )
+        if not self.group.max(self._awake):
             return False
-        ranks = self.subdomain.ranges.ask(self.group, outbox.subject[:foreign], ranks_of)
-        stages.set_ranks(rule, state, outbox.detail, ranks.astype(np.int32), phase)
+        ranks = self.subdomain.ranges.ask(self.group, outbox.subject[:outgoing], ranks_of)
+        stages.set_ranks(rule, state, outbox.detail.view(np.uint32), ranks.astype(np.int32), phase)
         return True
 
-    def _decide(self, phase: int, step: int) -> bool:
+    def _decide(self, phase: int, last: bool, sparse: bool) -> bool:
         """The listed nodes propose, and the clusters decide. False if nobody proposes."""
         rule, state, owned, outbox = self.rule, self.state, self.owned, self.outbox
-        asked, foreign = stages.propose(rule, state, owned, outbox, phase, step, self._dense_from)
-        targets, which, counts = tally(outbox.subject[:foreign])
+        asked, outgoing = stages.propose(
+            rule, state, owned, outbox, phase, self._dense_from, sparse
+        )
+        targets, which, counts = tally(outbox.subject[:outgoing])
         rows = np.empty((len(targets), 2), np.int32)
         rows[:, 0], rows[:, 1] = targets, counts
         remote = self.group.exchange(
@@ -103,9 +114,9 @@ class BallCarving:
             return False
         remote.rows[:, 0] += owned.start - owned.first
         if self.subdomain.slots:
-            stages.answer(rule, state, asked, remote.rows, step == rule.patience - 1)
+            stages.answer(rule, state, asked, remote.rows, last)
         accepted = self.group.reply(remote, state.clusters.accepted[remote.rows[:, 0]])
-        state.moves.word[outbox.detail[:foreign][~accepted[which]]] = DEAD
+        state.moves.word[outbox.detail[:outgoing][~accepted[which]]] = DEAD
         return True
 
     def _move(self) -> Array:
@@ -121,6 +132,9 @@ class BallCarving:
         parents = parents[:changed]
         self.ghost_parents.append(distinct(parents[(parents < own.start) | (parents >= own.stop)]))
         return ghosts.view(np.uint32)
+
+    def _is_sparse(self, nodes: int) -> bool:
+        return nodes * SPARSE_SHARE < self.subdomain.slots and nodes < self._dense_from
 
     def _make_room(self, rows: int) -> None:
         page = self.log[-1]

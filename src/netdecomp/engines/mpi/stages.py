@@ -16,10 +16,17 @@ from ..._runtime.jit import lean_kernel, subkernel
 from ..._runtime.primitives import below, pick
 from ..._runtime.types import Array, int64, uint32, uint64
 from ..carving import stages
-from ..carving.frontier import chunk_range, cluster_rank, list_flagged, list_frontier, rank_and_list
+from ..carving.frontier import (
+    cluster_rank,
+    list_awake,
+    list_frontier,
+    mark,
+    set_rank,
+    to_lagging,
+)
 from ..carving.neighbors import fill_heads
-from ..carving.rule import DEAD, Rule, cluster_of, pivot_word
-from ..carving.state import CHUNK, CHUNK_BITS, Clusters, Moves, State
+from ..carving.rule import DEAD, Rule, cluster_of, lags, pivot_word
+from ..carving.state import AWAKE, CHUNK_BITS, PROPOSALS, Clusters, Moves, State, scratch_row
 
 
 class Owned(NamedTuple):
@@ -52,32 +59,33 @@ def prepare(state: State) -> None:
 
 @lean_kernel
 def rank_awake(
-    rule: Rule, state: State, owned: Owned, outbox: Outbox, phase: int
+    rule: Rule, state: State, owned: Owned, outbox: Outbox, phase: int, check: bool, sparse: bool
 ) -> tuple[int, int]:
-    """Begin a phase. Counts the awake nodes, and the outbox's (remote cluster, slot)."""
+    """Begin a phase. Counts the awake nodes, and the outbox's (remote cluster, slot).
+
+    `check` and `sparse` are as in a `Plan` of the array engine.
+    """
     nodes, frontier, clusters, _, scratch = state
-    pivot, marked = pivot_word(rule, phase), scratch.marked_chunks[0]
-    awake = foreign = 0
+    pivot, listed = pivot_word(rule, phase), scratch.nodes[0]
+    awake = remote = 0
     for chunk in range(len(frontier.length)):
-        if not nodes.awake_chunks[chunk]:
+        if not frontier.awake_chunks[chunk]:
             continue
-        start, stop = chunk_range(nodes, chunk)
-        stop = start + list_flagged(nodes.awake[start:][:CHUNK], start, frontier.listed[start:stop])
-        end = start
-        for i in range(start, stop):
-            v = frontier.listed[i]
+        count, lagging = list_awake(rule, nodes, chunk, check, listed), 0
+        for i in range(count):
+            v = listed[uint64(lagging)] = listed[i]
             c = _slot_of(rule, owned, nodes.words[v])
             if c >= 0:
                 rank = cluster_rank(rule, clusters, uint32(c), phase)
-                end = rank_and_list(rule, nodes, frontier, marked, v, rank, pivot, end)
+                lagging += set_rank(rule, nodes, v, rank, pivot)
             else:
-                outbox.subject[foreign] = cluster_of(rule, nodes.words[v])
-                outbox.detail[foreign] = v
-                foreign += 1
-        frontier.length[chunk] = end - start
-        nodes.awake_chunks[chunk] = marked[chunk] = stop > start
-        awake += stop - start
-    return awake, foreign
+                outbox.subject[remote], outbox.detail[remote] = cluster_of(rule, nodes.words[v]), v
+                remote += 1
+        mark(nodes, frontier, listed[:lagging], frontier.near_lagging, sparse)
+        frontier.awake_chunks[chunk] = count > 0
+        frontier.marked_chunks[chunk] |= count > 0
+        awake += count
+    return awake, remote
 
 
 @lean_kernel
@@ -89,96 +97,100 @@ def tell_ranks(rule: Rule, clusters: Clusters, slots: Array, phase: int) -> None
 
 @lean_kernel
 def set_ranks(rule: Rule, state: State, slots: Array, ranks: Array, phase: int) -> None:
-    """Do for the nodes of foreign clusters what `rank_awake` has done for the others."""
-    nodes, frontier, _, _, scratch = state
-    pivot, marked = pivot_word(rule, phase), scratch.marked_chunks[0]
+    """Do for the nodes of remote clusters what `rank_awake` has done for the others."""
+    nodes, frontier, _, _, _ = state
+    pivot, lagging = pivot_word(rule, phase), 0
     for i in range(len(ranks)):
-        v, chunk = uint32(slots[i]), slots[i] >> CHUNK_BITS
-        start = int64(chunk) << CHUNK_BITS
-        end = start + frontier.length[chunk]
-        end = rank_and_list(rule, nodes, frontier, marked, v, int64(ranks[i]), pivot, end)
-        frontier.length[chunk] = end - start
+        v = slots[uint64(lagging)] = slots[i]
+        lagging += set_rank(rule, nodes, v, int64(ranks[i]), pivot)
+    mark(nodes, frontier, slots[:lagging], frontier.near_lagging, lagging > 0)
 
 
 @lean_kernel
-def list_next(rule: Rule, state: State, ghosts: Array, phase: int, everyone: bool) -> int:
-    """Mark the neighbours of `ghosts` that have moved, and list the nodes for the next step."""
-    nodes, frontier, _, _, scratch = state
-    pivot, marked, word = pivot_word(rule, phase), scratch.marked_chunks[0], scratch.word[0]
+def list_next(
+    rule: Rule, state: State, ghosts: Array, phase: int, which: int, wake: bool, sparse: bool
+) -> int:
+    """Note the `ghosts` that have moved, and run `list_frontier`. Returns how many it lists."""
+    nodes, frontier, _, _, _ = state
+    mark(nodes, frontier, ghosts, frontier.near_proposer, sparse)
+    pivot, lagging = pivot_word(rule, phase), 0
     for i in range(len(ghosts)):
-        word[0] = nodes.words[ghosts[i]]
-        nodes.awake[ghosts[i]], nodes.awake_chunks[ghosts[i] >> CHUNK_BITS] = word[0] != DEAD, 1
-        stages.mark_neighbors(
-            rule, nodes, frontier, marked, ghosts[i : i + 1], word, pivot, everyone
-        )
+        v = ghosts[uint64(lagging)] = ghosts[i]
+        nodes.status[v] = AWAKE * (nodes.words[v] != DEAD)
+        frontier.awake_chunks[v >> CHUNK_BITS] = 1
+        lagging += lags(rule, nodes.words[v], pivot)
+    mark(nodes, frontier, ghosts[:lagging], frontier.near_lagging, sparse)
     listed = 0
     for chunk in range(len(frontier.length)):
-        if everyone or marked[chunk]:
-            listed += list_frontier(nodes, frontier, scratch.spare[0], chunk, pivot, everyone)
-            marked[chunk] = 0
+        if frontier.marked_chunks[chunk] or not sparse:
+            listed += list_frontier(nodes, frontier, chunk, which, wake)
+            frontier.marked_chunks[chunk] = 0
     return listed
 
 
 @lean_kernel
 def propose(
-    rule: Rule, state: State, owned: Owned, outbox: Outbox, phase: int, step: int, dense_from: int
+    rule: Rule,
+    state: State,
+    owned: Owned,
+    outbox: Outbox,
+    phase: int,
+    dense_from: int,
+    sparse: bool,
 ) -> tuple[int, int]:
     """The listed own nodes propose, in rows of `state.moves`.
 
     From `dense_from` proposals on, no neighbours are marked: the next step lists all weak nodes.
-    Counts the own clusters that they ask, and the outbox's (foreign cluster, row).
+    Counts the own clusters that they ask, and the outbox's (remote cluster, row).
     """
     nodes, frontier, clusters, moves, scratch = state
-    words, parents, marked = scratch.word[0], scratch.parent[0], scratch.marked_chunks[0]
-    pivot = pivot_word(rule, phase)
-    asked = foreign = 0
+    pivot, row = pivot_word(rule, phase), scratch_row(scratch, int64(0))
+    best, own, spare, _, flags = row
+    asked = remote = 0
     for chunk in range(len(frontier.length)):
         if not frontier.length[chunk]:
             continue
-        start, stop = chunk_range(nodes, chunk)
-        listed, has_ghosts = (
-            frontier.listed[start:],
-            start < owned.start or stop > owned.start + owned.size,
-        )
-        # Ghosts are listed only so that they can fall asleep, and once a phase is enough for that.
-        if has_ghosts and step > 0:
-            frontier.length[chunk] = _drop_ghosts(
-                owned, listed[: frontier.length[chunk]], words, parents
-            )
-        count = stages.propose(
-            rule, nodes, frontier, chunk, words, parents, scratch.spare[0], int64(DEAD)
-        )
-        if has_ghosts:
-            count = _drop_ghosts(owned, listed[:count], words, parents)
-        stages.log_proposals(rule, moves, chunk, listed[:count], words, parents)
-        everyone = moves.cursor[1] >= dense_from
-        stages.mark_neighbors(rule, nodes, frontier, marked, listed[:count], words, pivot, everyone)
-        for row in range(moves.cursor[1] - count, moves.cursor[1]):
-            word = moves.word[uint64(row)]
-            c = _slot_of(rule, owned, word)
-            if c >= 0 and word != DEAD:
+        listed = frontier.listed[chunk << CHUNK_BITS :][: frontier.length[chunk]]
+        listed = listed[
+            _place_of(listed, owned.start) : _place_of(listed, owned.start + owned.size)
+        ]
+        frontier.length[chunk] = 0
+        stages.look_around(nodes, listed, own, best, spare)
+        count = stages.propose(rule, moves, chunk, listed, row)
+        first = moves.cursor[1] - count
+        proposers, words = moves.node[moves.cursor[0] + first :][:count], moves.word[first:]
+        if moves.cursor[1] < dense_from:
+            mark(nodes, frontier, proposers, frontier.near_proposer, sparse)
+        lagging = to_lagging(rule, proposers, words, pivot, flags, spare)
+        mark(nodes, frontier, spare[:lagging], frontier.near_lagging, sparse)
+        for i in range(count):
+            c = _slot_of(rule, owned, words[i])
+            if c >= 0 and words[i] != DEAD:
                 asked = _add(clusters, moves, asked, c, int64(1))
-            elif word != DEAD:
-                outbox.subject[foreign], outbox.detail[foreign] = cluster_of(rule, word), row
-                foreign += 1
-    return asked, foreign
+            elif words[i] != DEAD:
+                outbox.subject[remote], outbox.detail[remote] = (
+                    cluster_of(rule, words[i]),
+                    first + i,
+                )
+                remote += 1
+    return asked, remote
 
 
 @subkernel
-def _drop_ghosts(owned: Owned, listed: Array, words: Array, parents: Array) -> int:
-    count = 0
-    for i in range(len(listed)):
-        v = int64(listed[i])
-        listed[count], words[count], parents[count] = v, words[i], parents[i]
-        count += below(v - owned.start, owned.size)
-    return count
+def _place_of(ascending: Array, slot: int) -> int:
+    """How many of the slots are less than this one."""
+    low, high = 0, len(ascending)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if ascending[middle] < slot else (low, middle)
+    return low
 
 
 @subkernel
 def _add(clusters: Clusters, moves: Moves, asked: int, slot: int, proposals: int) -> int:
     """Count proposals to an own cluster, and list it once."""
-    before = clusters.proposals[uint64(slot)]
-    clusters.proposals[uint64(slot)] = before + proposals
+    before = clusters.counts[uint64(2 * slot + PROPOSALS)]
+    clusters.counts[uint64(2 * slot + PROPOSALS)] = before + proposals
     moves.asked[uint64(asked)] = slot
     return asked + int64(before == 0)
 
@@ -189,16 +201,14 @@ def answer(rule: Rule, state: State, asked: int, remote: Array, last_step: bool)
     _, _, clusters, moves, _ = state
     for i in range(len(remote)):
         asked = _add(clusters, moves, asked, int64(remote[i, 0]), int64(remote[i, 1]))
-    chunk = int64(0)  # there is one list for all chunks; hand it over as that of chunk 0
-    moves.first[chunk], moves.asked_length[chunk] = 0, asked
-    stages.answer(rule, clusters, moves, chunk)
+    stages.answer(rule, clusters, moves.asked[:asked])
     if last_step:
-        stages.hold_back(clusters, moves, chunk)
+        stages.hold_back(clusters, moves.asked[:asked])
 
 
 @lean_kernel
 def move(rule: Rule, state: State, owned: Owned, outbox: Outbox) -> tuple[int, int]:
-    """Proposers join or die; those that a foreign cluster has refused come with a DEAD word.
+    """Proposers join or die; those that a remote cluster has refused come with a DEAD word.
 
     Counts those that join, and the outbox's (border node, its new parent).
     """
@@ -211,7 +221,7 @@ def move(rule: Rule, state: State, owned: Owned, outbox: Outbox) -> tuple[int, i
         c = _slot_of(rule, owned, word)
         if c >= 0:
             joins &= clusters.accepted[uint64(c)]
-        nodes.words[v], nodes.awake[v] = pick(joins, word, DEAD), joins
+        nodes.words[v], nodes.status[v] = pick(joins, word, DEAD), AWAKE * joins
         joined += joins
         if owned.border[v]:
             outbox.subject[changed], outbox.detail[changed] = v, parent[i]

@@ -30,7 +30,7 @@ class Cliques(NamedTuple):
             return None
         from scipy.sparse.csgraph import connected_components, dijkstra
 
-        matrix = graph.to_scipy()
+        matrix = graph.to_scipy(weights=False)
         _, component = connected_components(matrix, directed=False)
         _, roots, sizes = np.unique(component, return_index=True, return_counts=True)
         height = np.zeros(len(roots))
