@@ -105,7 +105,7 @@ def check_against_array_engine(line, summary, capsys):
     assert cli.main([*line.replace("-o ", "-o array.").split(), "--json", "--quiet"]) == 0
     expected = json.loads(capsys.readouterr().out)
     summary["notices"] = [text for text in summary["notices"] if "rank 0 read" not in text]
-    for key in expected.keys() - {"params", "stats", "seconds"}:
+    for key in expected.keys() - {"params", "stats", "seconds", "compile_seconds"}:
         assert summary[key] == expected[key]
     if (output := line.partition("-o ")[2]).endswith(".csv"):
         with open(output, "rb") as found, open(f"array.{output}", "rb") as twin:

@@ -37,23 +37,43 @@ def decompose(
 ) -> DecompositionShard:
     """The ``"ggr"`` decomposition of [1], equal to that of `netdecomp.decompose`.
 
-    All ranks of `comm` call this together, and each gets the share of the nodes that it owns.
-    An error on one rank is raised on all.
+    It splits the graph into clusters of low radius, coloured so that clusters of one colour never
+    touch. No rank holds more than its own nodes and their neighbours.
 
     Parameters
     ----------
-    comm
-        An mpi4py intracommunicator.
-    edges
-        This rank's edges as for `distribute`, or its `GraphShard`.
-    patience, max_radius
-        As for `netdecomp.decompose`; the same on every rank.
-    checkpoint
+    comm : mpi4py.MPI.Intracomm
+        All its ranks call this together. An error on one rank is raised on all.
+    edges : GraphShard, or pairs of integers
+        This rank's share of the graph, or its edges as for `distribute`.
+    patience : int or "paper", optional
+    max_radius : int, optional
+        Both as for `netdecomp.decompose`, and the same on every rank.
+    checkpoint : path, optional
         A file that is written after each colour. It is left for the caller to remove.
-    resume
-        Go on from `checkpoint` if it exists. One of another graph or other parameters is refused.
-    progress
+    resume : bool, default False
+        Go on from `checkpoint` if it exists. The number of ranks may differ.
+    progress : bool or callable, optional
         True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
+
+    Returns
+    -------
+    DecompositionShard
+        The colours, clusters and tree rows of this rank's nodes.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or differs between ranks.
+    FileError
+        If the checkpoint cannot be written, is damaged, or is of another graph or other parameters.
+    RankError
+        If a rank fails for another reason, such as a lack of memory.
+
+    See Also
+    --------
+    netdecomp.decompose : The same in one process. It also gives the bounds.
+    verify : Checks the result in shares.
 
     References
     ----------
@@ -121,14 +141,34 @@ def maximal_independent_set(
 ) -> IndependentSetShard:
     """The greedy maximal independent set, equal to that of `netdecomp.maximal_independent_set`.
 
+    Colour by colour and cluster by cluster, each node joins the set unless a neighbour has.
+
     Parameters
     ----------
-    comm, edges, progress
-        As for `decompose`.
-    decomposition
-        One of the same graph, whose order is to be used. Its colouring is checked first.
+    comm : mpi4py.MPI.Intracomm
+        All its ranks call this together. An error on one rank is raised on all.
+    edges : GraphShard, or pairs of integers
+        This rank's share of the graph, or its edges as for `distribute`.
+    decomposition : DecompositionShard, optional
+        One of the same graph, to use in place of a new one. Its colouring is checked first.
+    progress : bool or callable, optional
+        True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
     **options
-        Otherwise `patience`, `max_radius`, `checkpoint` and `resume`, for `decompose`.
+        `patience`, `max_radius`, `checkpoint` and `resume`, for a new decomposition.
+
+    Returns
+    -------
+    IndependentSetShard
+        With ``in_set`` for this rank's nodes, and the ``size`` of the whole set.
+
+    Raises
+    ------
+    InputError
+        If `decomposition` is invalid or for another graph, or for any reason in `decompose`.
+
+    See Also
+    --------
+    coloring : A colouring in the same order.
 
     Examples
     --------
@@ -156,7 +196,34 @@ def coloring(
 ) -> ColoringShard:
     """The greedy colouring with at most Δ+1 colours, equal to that of `netdecomp.coloring`.
 
-    The arguments are those of `maximal_independent_set`.
+    Colour by colour and cluster by cluster, each node takes the least colour that no neighbour has.
+
+    Parameters
+    ----------
+    comm : mpi4py.MPI.Intracomm
+        All its ranks call this together. An error on one rank is raised on all.
+    edges : GraphShard, or pairs of integers
+        This rank's share of the graph, or its edges as for `distribute`.
+    decomposition : DecompositionShard, optional
+        One of the same graph, to use in place of a new one. Its colouring is checked first.
+    progress : bool or callable, optional
+        True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
+    **options
+        `patience`, `max_radius`, `checkpoint` and `resume`, for a new decomposition.
+
+    Returns
+    -------
+    ColoringShard
+        With ``color`` for this rank's nodes, and ``num_colors`` over all ranks.
+
+    Raises
+    ------
+    InputError
+        If `decomposition` is invalid or for another graph, or for any reason in `decompose`.
+
+    See Also
+    --------
+    maximal_independent_set : An independent set in the same order.
 
     Examples
     --------

@@ -25,7 +25,28 @@ def load(graph: GraphShard, path: FilePath) -> Any:
     """Each rank's share of a decomposition, independent set or colouring in an ``.npz`` file.
 
     Any engine may have written it. As with `netdecomp.load`, whether it is right is for
-    `verify` to say; but a result for another graph is refused.
+    `verify` to say. All ranks call this together.
+
+    Parameters
+    ----------
+    graph : GraphShard
+        This rank's share of the result's graph.
+    path : path
+        A file that all ranks can read.
+
+    Returns
+    -------
+    DecompositionShard, IndependentSetShard or ColoringShard
+        Of the kind that was saved.
+
+    Raises
+    ------
+    FileError
+        If the file is damaged, holds another kind of result, or is for another graph.
+
+    See Also
+    --------
+    verify : Checks the result in shares.
 
     Examples
     --------

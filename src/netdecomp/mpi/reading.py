@@ -35,15 +35,29 @@ def distribute(
 
     Parameters
     ----------
-    comm
-        An mpi4py intracommunicator. All its ranks call this together.
-    edges
-        This rank's pairs of integer labels, as a (k, 2) array or a sequence; perhaps none. Any
-        rank may give any edge, in either direction and any number of times.
-    nodes
+    comm : mpi4py.MPI.Intracomm
+        All its ranks call this together. An error on one rank is raised on all.
+    edges : array_like of shape (k, 2)
+        This rank's pairs of integer labels; perhaps none. Any rank may give any edge, in either
+        direction and any number of times.
+    nodes : array_like, optional
         Labels that are nodes even without an edge.
-    progress
+    progress : bool or callable, optional
         True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
+
+    Returns
+    -------
+    GraphShard
+        This rank's nodes and their edges. The ranks get about equally many edges.
+
+    Raises
+    ------
+    InputError
+        If a label is no 64-bit integer.
+
+    See Also
+    --------
+    read_graph : The same from a file.
 
     Examples
     --------
@@ -96,8 +110,32 @@ def read_graph(
     """The graph in a file, of which each rank gets a range of nodes.
 
     Each rank reads its own part of an uncompressed edge list of integers. Any other file is
-    read by rank 0 and scattered. The `options` are those of `netdecomp.read_graph`, and so is
-    the graph.
+    read by rank 0 and scattered.
+
+    Parameters
+    ----------
+    comm : mpi4py.MPI.Intracomm
+        All its ranks call this together. An error on one rank is raised on all.
+    path : path
+        The same on every rank.
+    progress : bool or callable, optional
+        True for a display on rank 0, or a function ``(stage, done, total)`` for this rank.
+    **options
+        Those of `netdecomp.read_graph`, which gives the same graph. Weights are not kept.
+
+    Returns
+    -------
+    GraphShard
+        This rank's nodes and their edges. The ranks get about equally many edges.
+
+    Raises
+    ------
+    FileError
+        If the file is bad, a rank cannot see it, or it is too large for rank 0 to read alone.
+
+    See Also
+    --------
+    distribute : The same from edges in memory.
 
     Examples
     --------

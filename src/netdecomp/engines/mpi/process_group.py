@@ -48,7 +48,7 @@ _SPIN_SECONDS, _LONGEST_SLEEP, _BYTES_PER_SECOND = 1e-4, 5e-4, 1e8
 
 
 class RankError(NetdecompError):
-    """A rank failed for a reason other than its input."""
+    """A rank failed for a reason other than its input. All ranks raise it."""
 
 
 def library() -> Any:
