@@ -272,6 +272,25 @@ def blocks(graph, result):
         need(type(stated) is float and stated == sum(abs(costs[edge]) for edge in cut))
 
 
+def zones(graph, result):
+    trees, lengths = connected_clusters(graph, result, "zones")
+    center, distance = listed(result.center, len(trees)), listed(result.distance, len(graph), "iuf")
+    need(center == [min(tree, key=tree.get) for tree in trees])
+
+    def length(u, v, _=None):
+        return 1 if lengths is None else lengths[u, v]
+
+    nearest = nx.multi_source_dijkstra_path_length(graph, center, weight=length)
+    need(dict(enumerate(distance)) == nearest)
+    need(
+        all(p < 0 or distance[v] == distance[p] + length(v, p) for _, v, p in rows_of(result.trees))
+    )
+    need(max(distance) <= number(result.params.get("radius"), 0))
+    existing = set(listed(result.existing))
+    allowed = set(graph if result.candidates is None else listed(result.candidates))
+    need(existing <= set(center) <= existing | allowed and allowed <= set(graph))
+
+
 # Solutions
 
 
@@ -345,4 +364,5 @@ DEFINITIONS = {
     "IndependentSet": independent_set,
     "LocalRun": local_run,
     "Spanner": spanner,
+    "Zones": zones,
 }

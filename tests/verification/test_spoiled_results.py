@@ -4,7 +4,7 @@ import json
 import random
 import zlib
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 
 import networkx as nx
@@ -32,6 +32,10 @@ def weighted_blocks(graph):
     return nd.blocks(weighted(graph), 4.5, node_weights=[v % 4 / 2 for v in sorted(graph)], power=2)
 
 
+def weighted_zones(graph):
+    return nd.zones(weighted(graph), 2.5, centers=[1], candidates=sorted(graph))
+
+
 MAKERS = {
     "ggr": partial(nd.decompose, patience=2),
     "capped": partial(nd.decompose, method="rg", max_radius=2),
@@ -43,6 +47,8 @@ MAKERS = {
     "given": lambda graph: nd.Decomposition.from_clusters(graph, [v % 3 for v in sorted(graph)]),
     "blocks": partial(nd.blocks, max_size=4),
     "blocks-weighted": weighted_blocks,
+    "zones": lambda graph: nd.zones(graph, 2),
+    "zones-weighted": weighted_zones,
     "carving": lambda graph: nd.carve(graph, living=list(graph)[2:], patience=2),
     "set": nd.maximal_independent_set,
     "coloring": nd.coloring,
