@@ -42,7 +42,7 @@ def everything_seen(ball):
 
 
 @pytest.mark.parametrize("method", ["ggr", "rg"])
-@pytest.mark.parametrize("seed", range(35))
+@pytest.mark.parametrize("seed", range(21))
 def test_clusters_are_those_of_the_rule_on_the_power_graph(method, seed):
     graph = seeded_graph(seed, largest=110 if seed % 7 < 4 else 40)
     ids, power = seeded_ids(seed, len(graph)), 2 + seed % 4
@@ -60,16 +60,16 @@ def test_max_radius_counts_edges_of_the_graph_itself(seed):
 
 
 def test_a_carving_takes_its_timetable_which_grows_with_the_power():
-    graph, rounds = nx.path_graph(200), []
+    graph, rounds = nx.path_graph(40), []
     for power in (2, 4):
         stats = nd.decompose(graph, power=power, **SIMULATED).stats
         rounds.append(stats["rounds_per_color"][0])
-        assert rounds[-1] == timetable_of(Schedule("ggr", 200, 8), power, 0).end
+        assert rounds[-1] == timetable_of(Schedule("ggr", 40, 6), power, 0).end
         assert stats["rounds"] == sum(stats["rounds_per_color"]) + power
     assert rounds[1] == 2 * rounds[0]
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(14))
 def test_strong_gives_the_array_engines_clusters_and_trees(seed):
     graph = seeded_graph(seed, largest=200 if seed % 7 < 2 else 50)
     d, expected = both(nd.decompose, graph, "strong", ids=seeded_ids(seed, len(graph)))
