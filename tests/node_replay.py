@@ -40,6 +40,9 @@ def assert_nodes_act_alone(call, graph, ids, monkeypatch):
     monkeypatch.setattr(congest, "run", traced)
     stats = call().stats
     ((program, given, run),), (knowledge,) = calls, known
+    most_id_bits = max(1, max(ids).bit_length(), (len(graph) - 1).bit_length())
+    degree = max(degree for _, degree in graph.degree)
+    assert knowledge[:3] == (len(graph), most_id_bits, degree), "nodes know only n, b and Δ"
     mail, sent = defaultdict(lambda: defaultdict(dict)), defaultdict(list)
     for round, sender, receiver, message, bits, _ in run.trace:
         mail[receiver][round][sorted(graph[receiver]).index(sender)] = message

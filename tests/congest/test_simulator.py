@@ -309,8 +309,8 @@ def test_encode_round_trip(value):
 
 
 def test_encode_and_decode_refuse_what_is_not_theirs():
-    with pytest.raises(nd.InputError, match="float"):
-        encode([1.5])
+    with pytest.raises(nd.InputError, match="complex"):
+        encode([1.5j])
     for message in (0, 1, encode("ab") >> 1, encode(5) << 1):
         with pytest.raises(nd.InputError, match="not made by encode"):
             decode(message)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator
 from itertools import islice
 from numbers import Integral
 from operator import index
 from typing import Any
+
+import numpy as np
 
 from .._runtime.checks import integer
 from ..errors import InputError
@@ -46,19 +49,35 @@ class Layout:
 
 
 _CONTAINERS = (tuple, list, set, frozenset)
-_KINDS = (type(None), bool, int, str, dict, *_CONTAINERS)
+_KINDS = (type(None), bool, int, str, dict, *_CONTAINERS, float)
 _KIND_BITS = 4
 
 
 def encode(value: object) -> int:
-    """A message for None, bools, ints and strings, and tuples, lists, sets and dicts of them.
+    """A message for a value, from which `decode` restores it.
 
-    The code carries its own structure, so it is longer than a `Layout`'s. It suits LOCAL.
+    The code carries its own structure, so it is longer than a `Layout`'s. A float takes 69 bits
+    by itself, and keeps its exact value.
+
+    Parameters
+    ----------
+    value
+        None, a bool, an int, a float or a string; or a tuple, list, set or dict of such values.
+
+    Returns
+    -------
+    int
+        A positive integer, for `Node.send`.
+
+    Raises
+    ------
+    InputError
+        If the value holds any other type.
 
     Examples
     --------
-    >>> decode(encode({"edges": [(0, 1), (1, -2)]}))
-    {'edges': [(0, 1), (1, -2)]}
+    >>> decode(encode({"edges": [(0, 1), (1, -2.5)]}))
+    {'edges': [(0, 1), (1, -2.5)]}
     """
     return int("1" + _code(value), 2)
 
@@ -72,6 +91,8 @@ def _natural(number: int) -> str:
 def _code(value: Any) -> str:
     if isinstance(value, Integral) and not isinstance(value, bool):
         value = int(value)
+    elif isinstance(value, np.float32 | np.float16 | np.bool_):
+        value = value.item()
     kind = next((k for k in _KINDS if isinstance(value, k)), None)
     if kind is None:
         raise InputError(f"cannot encode a value of type {type(value).__name__}")
@@ -80,6 +101,8 @@ def _code(value: Any) -> str:
         return head
     if isinstance(value, int):
         return head + _natural(2 * value if value >= 0 else -2 * value - 1)
+    if kind is float:
+        return f"{head}{int.from_bytes(struct.pack('>d', value)):064b}"
     if kind is str:
         parts = [_natural(ord(character)) for character in value]
     elif kind is dict:
@@ -121,6 +144,8 @@ def _read(digits: Iterator[str]) -> Any:
     kind: Any = _KINDS[_read_bits(digits, _KIND_BITS)]
     if kind is type(None):
         return None
+    if kind is float:
+        return struct.unpack(">d", _read_bits(digits, 64).to_bytes(8))[0]
     number = _read_natural(digits)
     if kind in (bool, int):
         return kind(~(number >> 1) if number & 1 else number >> 1)

@@ -2,11 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 from ..errors import NetdecompError
+from .meter import Transmission
+from .record import Run
+from .waiting import Waiting, describe
 
 
 class SimulationError(NetdecompError):
-    """A node program broke a rule of the model, or could not finish."""
+    """A node program broke a rule of the model, or could not finish.
+
+    Attributes
+    ----------
+    run : Run
+        The run so far, which can be saved and replayed like any other. Its counts and its trace
+        include the messages that were on their way.
+    stats, trace
+        Those of `run`.
+    waiting : list of Waiting
+        Each node that had neither returned nor failed, with the line at which it waited.
+    """
+
+    run: Run[Any]
+    waiting: Sequence[Waiting] = ()
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        return self.run.stats
+
+    @property
+    def trace(self) -> list[Transmission] | None:
+        return self.run.trace
+
+    def __str__(self) -> str:
+        return super().__str__() + describe(self.waiting)
 
 
 class BandwidthError(SimulationError):

@@ -60,6 +60,18 @@ class Meter:
             if not self._population[stage]:
                 del self._population[stage]
 
+    def booked(self, stage: str, round: int) -> str:
+        """The stage that is booked inside `stage` for a round, or else `stage` itself."""
+        for booking in list(self.bookings):
+            outer, end, stages = booking
+            for name, rounds in stages:
+                if outer == stage and end <= round < end + rounds:
+                    return f"{outer}/{name}" if outer else name
+                end += rounds
+            if end <= round:
+                del self.bookings[booking]
+        return stage
+
     def active_round(self, stage: str) -> None:
         counts = self.stages[stage]
         counts.rounds += 1

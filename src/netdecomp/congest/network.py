@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
 from heapq import heappop, heappush
 from types import CoroutineType
 from typing import Any, NoReturn
 
-import numpy as np
-
 from .._runtime.progress import ProgressCallback
 from .._runtime.text import printable
+from .._runtime.types import Int64s
 from ..errors import InputError
 from ..graph import Graph
-from .errors import BandwidthError, DeadlockError, NodeError, RoundLimitError
+from .errors import BandwidthError, DeadlockError, NodeError, RoundLimitError, SimulationError
 from .meter import UNNAMED_STAGE, Meter, Transmission
 from .node import Inbox, Node
+from .ports import back_ports
+from .showing import Shown, text_of
+from .waiting import Waiting, place_of
 
 _WAKES_PER_REPORT = 20_000
 
@@ -23,17 +26,18 @@ _WAKES_PER_REPORT = 20_000
 class Network:
     """The only object that knows the graph. No node holds a reference to it."""
 
-    def __init__(self, graph: Graph, nodes: list[Node], trace: bool) -> None:
+    def __init__(self, graph: Graph, nodes: list[Node], ports: Int64s, trace: bool) -> None:
         self.graph, self.nodes = graph, nodes
         self.bandwidth = nodes[0].bandwidth if nodes else 0  # kept here, where no node can alter it
-        # By arc, the node at its head and that node's port for it. Arcs are sorted by
-        # (tail, head), so a stable sort by head lists each arc's reverse.
-        reverse = np.argsort(graph.indices, kind="stable")
-        self.heads: list[int] = graph.indices.tolist()
-        self.back_ports: list[int] = (reverse - graph.indptr[graph.indices]).tolist()
+        # By arc, the node at its head and that node's port for it.
+        self.heads: list[int] = graph.indices[ports].tolist()
+        self.back_ports = back_ports(graph, ports)
+        self.shuffled = bool((ports[1:] < ports[:-1]).any())
         self.first_arcs: list[int] = graph.indptr.tolist()
         self.meter = Meter(graph.n)
         self.trace: list[Transmission] | None = [] if trace else None
+        self.shown: list[Shown] | None = [] if trace else None
+        self.latest_shown: dict[int, tuple[str, bool]] = {}
         self.round = 0
         self.running: dict[int, Coroutine[Any, Any, Any]] = {}
         self.outputs: list[Any] = [None] * graph.n
@@ -44,28 +48,66 @@ class Network:
         self.sending_stage = ""
 
     def run(
-        self, program: Callable[[Node], Any], max_rounds: int | None, report: ProgressCallback
-    ) -> list[Any]:
+        self,
+        program: Callable[[Node], Any],
+        max_rounds: int | None,
+        until_quiet: bool,
+        report: ProgressCallback,
+    ) -> None:
+        """Run to the end. Whether that is reached or not, `outputs` is filled afterwards."""
         n = len(self.nodes)
+        awake: Sequence[int] = ()
         try:
             self._start(program)
-            awake: Sequence[int] = range(n)
+            awake = range(n)
             mail: dict[int, Inbox] = {}
             wakes = _WAKES_PER_REPORT
             while True:
                 if wakes >= _WAKES_PER_REPORT:
                     report(self._status(), n - len(self.running), n)
                     wakes = 0
-                mail = self._post(self._wake(awake, mail))
+                senders = self._wake(awake, mail)
+                if self.shown is not None:
+                    self._show(awake, self.shown)
+                mail = self._post(senders)
+                if self.shuffled:  # the order of arrival would tell of the senders' indices
+                    mail = {v: dict(sorted(inbox.items())) for v, inbox in mail.items()}
                 wakes += len(awake)
-                if not mail and not self.running:
+                if not mail and (not self.running or (until_quiet and self._alarm() is None)):
                     report(self._status(), n, n)
-                    return self.outputs
+                    return
                 awake = self._advance(mail, max_rounds)
+        except SimulationError as error:
+            error.waiting = self._waiting()
+            if self.shown is not None:
+                self._show(awake, self.shown)
+            raise
         finally:
+            # The outputs come first, so that no node can learn from its closing that all are done.
+            for v, node in enumerate(self.nodes):
+                if self.outputs[v] is None:
+                    self.outputs[v] = node.output
             for coroutine in self.running.values():
-                coroutine.close()
+                with suppress(Exception):  # a program's clean-up must not hide how the run ended
+                    coroutine.close()
             self.nodes.clear()
+
+    def _show(self, awake: Sequence[int], shown: list[Shown]) -> None:
+        """Record which of these nodes have changed their output, or returned."""
+        for v in awake:
+            value = self.nodes[v].output
+            now = text_of(self.outputs[v] if value is None else value), v not in self.running
+            if now != self.latest_shown.get(v, ("", False)):
+                self.latest_shown[v] = now
+                shown.append(Shown(self.round, v, *now))
+
+    def _waiting(self) -> list[Waiting]:
+        labels = self.graph.labels.tolist()
+        return [
+            Waiting(labels[v], *place, self.stage_of[v] or UNNAMED_STAGE, self.alarm_of[v])
+            for v, coroutine in self.running.items()
+            if (place := place_of(coroutine))
+        ]
 
     def _status(self) -> str:
         return f"round {self.round:,}, {self.meter.messages:,} messages; nodes done"
@@ -154,12 +196,12 @@ class Network:
                     else:
                         mail[u][back_ports[arc]] = message
                 if stage != counted:
-                    self.sending_stage = counted = stage
-                    counts = meter.stages[stage]
+                    self.sending_stage, counted = meter.booked(stage, self.round), stage
+                    counts = meter.stages[self.sending_stage]
                 counts.messages += stop - start
                 counts.bits += (stop - start) * bits
                 if self.trace is not None:
-                    name = stage or UNNAMED_STAGE
+                    name = self.sending_stage or UNNAMED_STAGE
                     for u in heads[first + start : first + stop]:
                         self.trace.append(Transmission(self.round + 1, v, u, message, bits, name))
             outbox.clear()
@@ -177,25 +219,32 @@ class Network:
     def _advance(self, mail: dict[int, Inbox], max_rounds: int | None) -> list[int]:
         """Move the clock to the next round in which a node wakes, and return those that do."""
         alarms, sleepers = self.alarms, self.sleepers
+        following = self.round + 1 if mail else self._alarm()
+        if following is None:
+            raise DeadlockError(
+                f"deadlock at round {self.round}: no message is on its way to the"
+                f" {self._running()}. If the program is meant to end so, pass until_quiet=True"
+            )
+        if max_rounds is not None and following > max_rounds:
+            if self.round < max_rounds:
+                self.meter.silent_rounds(self.round, max_rounds)
+                self.round = max_rounds
+            raise RoundLimitError(f"max_rounds={max_rounds} is too few for the {self._running()}")
         if mail:
             self.meter.active_round(self.sending_stage)
-            self.round += 1
         else:
-            while alarms and not sleepers[alarms[0]]:
-                del sleepers[heappop(alarms)]
-            if not alarms:
-                raise DeadlockError(
-                    f"deadlock at round {self.round}: no message is on its way to the"
-                    f" {self._running()}"
-                )
-            self.meter.silent_rounds(self.round, alarms[0])
-            self.round = alarms[0]
-        if max_rounds is not None and self.round > max_rounds:
-            raise RoundLimitError(f"max_rounds={max_rounds} is too few for the {self._running()}")
+            self.meter.silent_rounds(self.round, following)
+        self.round = following
         # Waking nodes by index fills each inbox by port, whatever happens elsewhere.
         if alarms and alarms[0] == self.round:
             return sorted(sleepers.pop(heappop(alarms)).union(mail))
         return sorted(mail)
+
+    def _alarm(self) -> int | None:
+        """The next round at which a node wakes without a message, if any does."""
+        while self.alarms and not self.sleepers[self.alarms[0]]:
+            del self.sleepers[heappop(self.alarms)]
+        return self.alarms[0] if self.alarms else None
 
     def _running(self) -> str:
         if not self.running:

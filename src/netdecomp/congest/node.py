@@ -49,7 +49,7 @@ class Node:
     weights
         The weight of each edge by port, or None if the graph has no weights.
     output
-        Its output if the run ends before its program returns, as with ``until_quiet=True``.
+        Its output, unless its program returns something other than None.
         A traced run records every change of it, for `replay` to show.
     """
 
@@ -165,9 +165,10 @@ class Node:
         return _Stage(self, name)
 
     def book(self, start: int, stages: tuple[tuple[str, int], ...]) -> None:
-        """Count the silent rounds from `start` on under these (name, rounds), one after another.
+        """Divide the present stage, from round `start` on, into these (name, rounds) in turn.
 
-        The counts are as if the node slept in each stage in turn, but it need not wake for that.
+        Those rounds, and all messages sent from this stage in them, count under the inner names.
+        So nodes that follow a timetable need not wake only to change their stage.
         """
         self._booking = self._stage, start, stages
 

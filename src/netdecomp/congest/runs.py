@@ -8,9 +8,8 @@ import sys
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,9 +20,11 @@ from ..graph import Graph
 from ..graph.convert import as_graph
 from ..graph.identifiers import Identifiers, check_identifiers
 from ..theory.schedule import log2_ceil
-from .meter import Transmission
+from .errors import SimulationError
 from .network import Network
 from .node import Knowledge, Node
+from .ports import port_order, weights_by_port
+from .record import Run as Run
 
 T = TypeVar("T")
 
@@ -38,33 +39,6 @@ def default_bandwidth(n: int, id_bits: int) -> int:
     return 32 * max(id_bits, log2_ceil(n), 4)
 
 
-@dataclass(frozen=True, eq=False)
-class Run(Generic[T]):
-    """What `run` returns.
-
-    Attributes
-    ----------
-    outputs
-        What each node's program returned, by node index.
-    stats
-        ``rounds``, ``active_rounds``, ``messages``, ``bits``, ``max_message_bits`` and
-        ``bandwidth`` (None in LOCAL), and under ``stages`` the first four for each stage.
-    trace
-        Every message in the order sent, if that was asked for.
-    graph
-        Port p of node index v leads to ``graph.neighbors(v)[p]``.
-    """
-
-    outputs: list[T] = field(repr=False)
-    stats: dict[str, Any]
-    trace: list[Transmission] | None = field(repr=False)
-    graph: Graph = field(repr=False)
-
-    def by_label(self) -> dict[Any, T]:
-        """The outputs by node label."""
-        return dict(zip(self.graph.labels.tolist(), self.outputs, strict=True))
-
-
 def run(
     G: Any,
     program: Callable[[Node], Coroutine[Any, Any, T]],
@@ -74,6 +48,8 @@ def run(
     bandwidth: float | None = None,
     seed: int | None = None,
     max_rounds: int | None = None,
+    until_quiet: bool = False,
+    shuffle_ports: int | None = None,
     trace: bool = False,
     progress: Progress = None,
 ) -> Run[T]:
@@ -83,28 +59,49 @@ def run(
 
     Parameters
     ----------
-    G
-        A `Graph`, or anything that `as_graph` takes.
-    program
+    G : Graph, or anything that `as_graph` takes
+        The network. If it is a `Graph` with weights, each node has its own as `Node.weights`.
+    program : callable
         An ``async def`` that takes a `Node`. Bind constants with `functools.partial`.
-    inputs
+    inputs : iterable or mapping, optional
         One per node index, or a mapping from labels in which a missing node gets None.
-    ids
-        Distinct non-negative integers, by node index or label. The default is the node index.
-    bandwidth
-        Bits per edge, direction and round: 32·max(b, ⌈log₂ n⌉, 4) by default, or `LOCAL`.
-    seed
+    ids : iterable of int, or mapping from labels to int, optional
+        Distinct non-negative integers. The default is the node index.
+    bandwidth : int or LOCAL, optional
+        Bits per edge, direction and round: 32·max(b, ⌈log₂ n⌉, 4) by default, for identifiers of
+        b bits. `LOCAL` sets no limit.
+    seed : int, optional
         For `Node.random`; 0 by default.
-    max_rounds
+    max_rounds : int, optional
         Raise `RoundLimitError` rather than go beyond this round.
-    trace
-        Whether to keep every message.
-    progress
+    until_quiet : bool, default False
+        Also end the run when no message is on its way and every node that has not returned waits
+        with no time limit. No node could tell that, so ``stats["ended_by"]`` records it.
+    shuffle_ports : int, optional
+        A seed with which each node's ports are put in random order. By default they are sorted
+        by the neighbours' indices, which a correct program does not rely on.
+    trace : bool, default False
+        Whether to keep every message, and every change of a `Node.output`.
+    progress : bool or callable, optional
         True for a display on standard error, or a function ``(stage, done, total)``.
+
+    Returns
+    -------
+    Run
+        The nodes' outputs, and the rounds, messages and bits that were counted.
 
     Raises
     ------
     BandwidthError, DeadlockError, NodeError, RoundLimitError
+        Each carries the run so far; see `SimulationError`.
+    InputError
+        If an argument cannot be used.
+
+    See Also
+    --------
+    Node : What a program can see and do.
+    netdecomp.verify_outputs : Checks the outputs.
+    netdecomp.replay : Plays a traced run.
 
     Examples
     --------
@@ -128,11 +125,27 @@ def run(
         max_rounds = integer("max_rounds", max_rounds, least=0)
     known = Knowledge(graph.n, ids.bits, graph.max_degree, limit or sys.maxsize)
     seed = 0 if seed is None else integer("seed", seed, least=0)
-    own = ids.tolist(), np.diff(graph.indptr).tolist(), _inputs(graph, inputs)
+    if shuffle_ports is not None:
+        shuffle_ports = integer("shuffle_ports, which is a seed,", shuffle_ports, least=0)
+    ports = port_order(graph, shuffle_ports)
+    identifiers, degrees = ids.tolist(), np.diff(graph.indptr).tolist()
+    own = identifiers, degrees, _inputs(graph, inputs), repeat(known), repeat(seed)
+
+    def outcome(**ending: str) -> Run[T]:
+        stats = network.meter.stats(limit) | ending
+        heads = None if shuffle_ports is None else graph.indices[ports]
+        return Run(network.outputs, stats, network.trace, graph, network.shown, identifiers, heads)
+
     with _rare_collections(), reporting(progress) as report:
-        network = Network(graph, list(map(Node, *own, repeat(known), repeat(seed))), trace)
-        outputs = network.run(program, max_rounds, report)
-    return Run(outputs, network.meter.stats(limit), network.trace, graph)
+        network = Network(graph, list(map(Node, *own, weights_by_port(graph, ports))), ports, trace)
+        try:
+            network.run(program, max_rounds, until_quiet, report)
+        except SimulationError as error:
+            error.run = outcome(ended_by="error", error=str(error))
+            raise
+    if until_quiet:
+        return outcome(ended_by="simulator" if network.running else "nodes")
+    return outcome()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from .._runtime.progress import ProgressCallback, silent
 from .._runtime.threads import thread_count
@@ -15,6 +15,9 @@ from ..graph.identifiers import Identifiers, check_identifiers
 from ..result import Decomposition, Trees
 from ..theory.bounds import Options
 from ..theory.schedule import DEFAULT_PATIENCE, Patience, Schedule
+
+if TYPE_CHECKING:
+    from ..congest import Run
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Request:
     bandwidth: float | None = None
     """Bits per edge and round in the CONGEST engine; None for its default, infinite for LOCAL."""
     progress: ProgressCallback = silent
+    trace: bool = field(default=False, kw_only=True)
+    """Whether the CONGEST engine keeps every message."""
 
     @classmethod
     def of(cls, G: Any, options: Options, ids: Any, threads: int | None) -> Self:
@@ -64,6 +69,8 @@ class Outcome:
     trees: Trees
     radius: int
     stats: dict[str, Any]
+    run: Run[Any] | None = None
+    """The simulator's run, if the request was for a trace."""
 
 
 @dataclass(frozen=True)

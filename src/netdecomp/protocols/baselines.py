@@ -18,7 +18,7 @@ from ..engines.assembly import Assembly
 from ..engines.request import Outcome, Request
 from ..engines.shifts import elkin_neiman_shifts, linial_saks_radii, private_keys
 from ..theory.bounds import elkin_neiman_cap, linial_saks_cap
-from .simulation import simulate, tree_depth
+from .simulation import simulate, tree_depth, with_run
 
 
 class _Attempt(NamedTuple):
@@ -167,4 +167,4 @@ def _simulate(request: Request, carving: _Carving) -> Outcome:
         }
         rows = np.array([(*place, parent) for place, parent in parents.items()], np.int32)
         assembly.add(root, rows.reshape(-1, 3).T, tree_depth(parents))
-    return assembly.outcome({"attempts": len(by_attempt), **run.stats})
+    return with_run(assembly.outcome({"attempts": len(by_attempt), **run.stats}), run)

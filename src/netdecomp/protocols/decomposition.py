@@ -9,7 +9,7 @@ from .. import congest
 from ..engines.request import Outcome, Request
 from ..theory.schedule import Schedule
 from .carving import carve
-from .simulation import assemble, simulate
+from .simulation import assemble, simulate, with_run
 from .trees import Place
 from .virtual import Cell
 
@@ -53,4 +53,4 @@ async def join_cluster(
 def decompose(request: Request) -> Outcome:
     """Run `join_cluster` everywhere, and put the result together from the nodes' own outputs."""
     run = simulate(request, partial(join_cluster, schedule=request.schedule))
-    return assemble(request, run.outputs, run.stats)
+    return with_run(assemble(request, run.outputs, run.stats), run)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Coroutine, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ def simulate(
         ids=request.ids,
         bandwidth=request.bandwidth,
         seed=request.seed,
+        trace=request.trace,
         progress=request.progress,
     )
 
@@ -55,6 +57,17 @@ def assemble(request: Request, outputs: Sequence[Clustered], stats: dict[str, An
         counts["clusters"].append(len({own.cluster for own in members.values()}))
         counts["rounds"].append(max(own.round for own in members.values()) - sum(counts["rounds"]))
     return assembly.outcome(stats | {f"{key}_per_color": c for key, c in counts.items()})
+
+
+def with_run(outcome: Outcome, run: congest.Run[Any]) -> Outcome:
+    """`outcome` with its run, if that was traced. Each node's output is its colour and cluster."""
+    if run.shown is None:
+        return outcome
+    pairs = list(zip(outcome.color.tolist(), outcome.cluster.tolist(), strict=True))
+    shown = [
+        each._replace(text=str(pairs[each.node])) if each.returned else each for each in run.shown
+    ]
+    return replace(outcome, run=replace(run, outputs=pairs, shown=shown))
 
 
 def tree_depth(parents: Mapping[tuple[int, int], int]) -> int:

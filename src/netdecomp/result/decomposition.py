@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ..graph.core import counted
 from .base import check_array
 from .clustering import Clustering
 from .groups import checked_number
+
+if TYPE_CHECKING:
+    from ..congest import Run
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -98,6 +101,16 @@ class Decomposition(Clustering):
         from ..applications.given_clusters import from_clusters
 
         return from_clusters(G, cluster, color, split, threads)
+
+    @property
+    def run(self) -> Run[tuple[int, int]] | None:
+        """The simulator's run with all its messages, after ``decompose(..., trace=True)``.
+
+        Its outputs are each node's colour and cluster. It is None without a trace, and in a
+        result that was saved and loaded: ``run.save`` writes it to a file of its own.
+        """
+        run: Run[tuple[int, int]] | None = vars(self).get("_run")
+        return run
 
     @property
     def num_colors(self) -> int:

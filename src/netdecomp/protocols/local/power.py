@@ -18,7 +18,7 @@ from ...congest import Layout, Node
 from ...engines.request import Outcome, Request
 from ...theory.schedule import Schedule
 from ..decomposition import Clustered
-from ..simulation import assemble, simulate
+from ..simulation import assemble, simulate, with_run
 from ..slots import Slots
 from ..trees import Place
 from .trees import Link, Trees
@@ -71,7 +71,7 @@ class PowerDecomposition:
 def decompose(request: Request) -> Outcome:
     """A decomposition whose clusters of one colour are more than ``request.power`` apart."""
     run = simulate(request, partial(_program, schedule=request.schedule, power=request.power))
-    return assemble(request, run.outputs, run.stats)
+    return with_run(assemble(request, run.outputs, run.stats), run)
 
 
 async def _program(node: Node, schedule: Schedule, power: int) -> Clustered:

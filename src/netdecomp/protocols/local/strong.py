@@ -17,7 +17,7 @@ from ...engines.request import Outcome, Request
 from ...theory.bounds import ball_carving_radius
 from ...theory.schedule import Schedule
 from ..decomposition import Clustered
-from ..simulation import assemble, simulate
+from ..simulation import assemble, simulate, with_run
 from ..slots import Slots
 from ..trees import Place
 from .power import ColorClass, PowerDecomposition, timetable_of
@@ -47,7 +47,8 @@ def decompose(request: Request) -> Outcome:
         "clusters": sum(helper.stats["clusters_per_color"]),
         "radius": helper.radius,
     }
-    return assemble(request, [own.strong for own in run.outputs], run.stats | {"helper": figures})
+    stats = run.stats | {"helper": figures}
+    return with_run(assemble(request, [own.strong for own in run.outputs], stats), run)
 
 
 async def _program(node: Node, schedule: Schedule, reach: int) -> _Output:
