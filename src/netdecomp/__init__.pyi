@@ -8,6 +8,7 @@ from .applications.blocking import blocks as blocks
 from .applications.covers import neighborhood_cover as neighborhood_cover
 from .applications.derandomization import derandomize as derandomize
 from .applications.local_rules import slocal as slocal
+from .applications.program_outputs import verify_outputs as verify_outputs
 from .applications.solvers import coloring as coloring
 from .applications.solvers import maximal_independent_set as maximal_independent_set
 from .applications.spanners import spanner as spanner

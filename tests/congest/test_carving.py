@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from naive import as_naive, naive_decompose
+from node_replay import assert_nodes_act_alone
 
 import netdecomp as nd
 from netdecomp import congest, generators
@@ -87,7 +88,7 @@ def test_the_default_bandwidth_has_a_bit_for_every_tree():
 
 
 def histories(graph, method, max_radius=None, **options):
-    """The run, and for each node the (round, port, message) that it heard and that it sent."""
+    """For each node, the (round, port, message) that it heard and that it sent."""
     schedule = Schedule(method, len(graph), (len(graph) - 1).bit_length(), 3, max_radius)
     program = partial(join_cluster, schedule=schedule)
     run = congest.run(graph, program, trace=True, **options)
@@ -95,7 +96,7 @@ def histories(graph, method, max_radius=None, **options):
     for round, sender, receiver, message, *_ in run.trace:
         heard[receiver].append((round, sorted(graph[receiver]).index(sender), message))
         sent[sender].append((round, sorted(graph[sender]).index(receiver), message))
-    return program, run, heard, sent
+    return heard, sent
 
 
 @pytest.mark.parametrize("method", CARVING_METHODS)
@@ -108,7 +109,7 @@ def test_locality(method):
     rewired.remove_edges_from([order[0:2], order[4:6]])
     rewired.add_edges_from([(order[0], order[4]), (order[1], order[5])])
     # A cap on the radius keeps steps short, so that T rounds hold many of them.
-    one, other = (histories(graph, method, 2, bandwidth=1000)[2:] for graph in (ring, rewired))
+    one, other = (histories(graph, method, 2, bandwidth=1000) for graph in (ring, rewired))
     distance = nx.multi_source_dijkstra_path_length(ring, {order[i] for i in (0, 1, 4, 5)})
     compared = 0
     for v in ring:
@@ -121,22 +122,21 @@ def test_locality(method):
 
 
 @pytest.mark.parametrize("method", CARVING_METHODS)
-def test_a_node_acts_on_its_inbox_alone(method):
+def test_a_node_acts_on_its_inbox_alone(method, monkeypatch):
     """Run by itself and fed its recorded mail, a node sends and returns just the same."""
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 6))
-    program, run, heard, sent = histories(graph, method)
-    known = congest.Knowledge(30, 5, 4, run.stats["bandwidth"])
-    for v in graph:
-        node, said = congest.Node(v, graph.degree[v], None, known, 0), []
-        coroutine = program(node)
-        with pytest.raises(StopIteration) as halt:
-            while True:
-                alarm = coroutine.send(None)
-                said += ((node.round + 1, port, message) for port, _, message, *_ in node._outbox)
-                node._outbox.clear()
-                node.round = min([alarm, *(r for r, *_ in heard[v] if r > node.round)])
-                node.inbox = {port: message for r, port, message in heard[v] if r == node.round}
-        assert (said, halt.value.value) == (sent[v], run.outputs[v])
+    call = partial(nd.decompose, graph, method, patience=3, engine="congest")
+    assert_nodes_act_alone(call, graph, range(30), monkeypatch)
+
+
+@pytest.mark.parametrize("method", CARVING_METHODS)
+def test_the_order_of_ports_leaves_the_clusters_alone(method):
+    graph = seeded_graph(3, 40)
+    schedule = Schedule(method, len(graph), (len(graph) - 1).bit_length(), 3)
+    program = partial(join_cluster, schedule=schedule)
+    plain, shuffled = (congest.run(graph, program, shuffle_ports=s) for s in (None, 1))
+    assert [own[:2] for own in shuffled.outputs] == [own[:2] for own in plain.outputs]
+    assert nd.verify_outputs(shuffled, "decomposition")
 
 
 @pytest.mark.parametrize("method", CARVING_METHODS)
