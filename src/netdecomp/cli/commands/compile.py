@@ -59,6 +59,7 @@ Each runs on several graphs, and its result is verified. After a semicolon, ``la
 result of the command before it.
 """
 
+_LARGE = {"mis --method degree": 1 << 18}  # from this many nodes on, it has other kernels
 _USUAL = [name for name in SAMPLES if name != "mpi"]
 
 
@@ -111,7 +112,10 @@ def _run_samples(lines: Sequence[str], folder: Path, progress: ProgressCallback 
     places = [_write_graph(folder / name, edges) for name, edges in _graphs().items()]
     for done, line in enumerate(lines):
         progress(line, done, len(lines))
-        for place, step in product(places, line.split(";")):
+        large = []
+        if n := _LARGE.get(line):
+            large = [_write_graph(folder / str(done), [(v, v + 1, 1) for v in range(n)])]
+        for place, step in product(places + large, line.split(";")):
             command, *flags = step.split()
             checks = [flag for flag in flags if flag in ("--weights", "--engine", "mpi")]
             checks += [] if "mpi" in flags else ["--diameters"]
