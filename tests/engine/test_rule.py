@@ -6,10 +6,10 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from naive import NaiveCarving, as_naive, naive_decompose
 
 import netdecomp as nd
-from examples import degenerate_graphs, seeded_graph, seeded_ids, vectors
 from netdecomp.engines.carving import ball_carving, engine
 from netdecomp.engines.carving.snapshot import snapshot
 from netdecomp.engines.carving.state import CHUNK
