@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import netdecomp as nd
+from netdecomp._runtime.threads import Workers
+from netdecomp.verification import trees
 from netdecomp.verification.audit import Audit, Unreadable
 from netdecomp.verification.equality import same_value
 
@@ -18,8 +20,8 @@ def path_in_runs(sizes, colors, **params):
     cluster, node = np.repeat(np.arange(len(sizes)), sizes), np.arange(G.n)
     parent = np.where(np.diff(cluster, prepend=-1), -1, node - 1)
     d = nd.decompose(G, **params)
-    trees, color = nd.Trees(cluster, node, parent), np.array(colors)[cluster]
-    return G, replace(d, color=color, cluster=cluster, trees=trees, radius=max(sizes) - 1)
+    rows, color = nd.Trees(cluster, node, parent), np.array(colors)[cluster]
+    return G, replace(d, color=color, cluster=cluster, trees=rows, radius=max(sizes) - 1)
 
 
 def test_empty_colors_do_not_lift_the_radius_bound():
@@ -55,6 +57,19 @@ def test_a_branch_must_lead_to_a_member():
     columns = zip(vars(d.trees).values(), (relay * 0, relay, relay - 1), strict=True)
     report = nd.verify(G, replace(d, trees=nd.Trees(*map(np.concatenate, columns))))
     assert [(v.kind, v.nodes) for v in report.violations] == [("tree", (200,))]
+
+
+def test_tree_rows_beyond_int32_get_the_same_reports(monkeypatch):
+    G = nd.generators.grid(12, 12)
+    d = nd.decompose(G, patience=2)
+    results = d, replace(d, trees=nd.Trees(*(column[:-1] for column in vars(d.trees).values())))
+    expected = [nd.verify(G, result).to_dict() for result in results]
+    assert len(d.trees) > G.n and [report["ok"] for report in expected] == [True, False]
+    monkeypatch.setattr(trees, "_MOST_INT32_ROWS", G.n)
+    assert [nd.verify(G, result).to_dict() for result in results] == expected
+    with Workers(1) as workers:
+        forest = trees.check_trees(Audit(G, workers, None), d.trees, d.cluster, d.num_clusters)
+    assert forest.up.dtype == np.int64
 
 
 def test_a_node_of_degree_d_has_a_color_up_to_d_unless_the_classes_were_evened():

@@ -29,7 +29,7 @@ def weighted(graph):
 
 
 def weighted_blocks(graph):
-    return nd.blocks(weighted(graph), 4.5, node_weights=[v % 4 / 2 for v in sorted(graph)], power=2)
+    return nd.blocks(weighted(graph), 9, node_weights=[v % 4 for v in sorted(graph)], power=2)
 
 
 def weighted_zones(graph):

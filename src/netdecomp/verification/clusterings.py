@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._runtime.checks import choice
-from .._runtime.types import Array, Int32s
+from .._runtime.jit import lean_kernel
+from .._runtime.types import Array, Int32s, Int64s
 from ..errors import InputError
 from ..methods import names
 from ..result import Carving, Decomposition
@@ -50,8 +51,19 @@ def _tally(color: Int32s, colors: int) -> tuple[Array, Array]:
     """The colours that are used, and how many nodes have each."""
     if colors > len(color):
         return np.unique(color, return_counts=True)
-    sizes = np.bincount(color)
+    sizes = np.zeros(colors, np.int64)
+    _count(color, sizes)
     return np.flatnonzero(sizes), sizes[sizes > 0]
+
+
+@lean_kernel
+def _count(color: Int32s, sizes: Int64s) -> None:
+    """Like ``np.bincount``, but without its int64 copy, and quick on runs of one colour."""
+    start = 0
+    for v in range(1, len(color) + 1):
+        if v == len(color) or color[v] != color[start]:
+            sizes[color[start]] += v - start
+            start = v
 
 
 def check_color_classes(audit: Audit, used: Array, sizes: Array, bounds: Bounds) -> None:

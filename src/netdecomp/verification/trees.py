@@ -11,6 +11,7 @@ from .._runtime.types import Array, Bools, Int32s, Int64s, int64
 from .audit import Audit, Unreadable, frozen
 
 _ROOT, _NO_EDGE, _NO_ROW = -1, -2, -3
+_MOST_INT32_ROWS = 2**31 - 1  # the rows can outnumber int32, unlike the nodes
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,8 @@ class Forest:
     cluster: Int32s
     node: Int32s
     depth: Int32s
-    up: Int64s
-    """The row of each row's parent; -1 at a root. Rows can outnumber int32, unlike nodes."""
+    up: Array
+    """The row of each row's parent; -1 at a root."""
     members: int
     """How many rows are members'."""
     source: Array | slice
@@ -47,8 +48,9 @@ def check_trees(audit: Audit, trees: object, own: Int32s, clusters: int) -> Fore
         cluster, node, parent = (frozen(column[source]) for column in (cluster, node, parent))
         _check_rows(audit, own, cluster, node)
 
-    relay_start = np.zeros(n + 1, dtype=np.int64)
-    up, depth = np.empty(rows, dtype=np.int64), np.full(rows, -1, dtype=np.int32)
+    row_type: type[np.signedinteger] = np.int32 if rows <= _MOST_INT32_ROWS else np.int64
+    relay_start = np.zeros(n + 1, dtype=row_type)
+    up, depth = np.empty(rows, dtype=row_type), np.full(rows, -1, dtype=np.int32)
     _index_relays(node, count, relay_start)
     graph = audit.graph
     arrays = (graph.indptr, graph.indices, own, row_of, relay_start, cluster, node, parent, up)
@@ -132,7 +134,7 @@ def _check_roots(audit: Audit, cluster: Int32s, node: Int32s, roots: Array, clus
 
 
 @lean_kernel
-def _index_relays(node: Int32s, first: int, relay_start: Int64s) -> None:
+def _index_relays(node: Int32s, first: int, relay_start: Array) -> None:
     """The relay rows of node v are relay_start[v]:relay_start[v + 1]."""
     for row in range(first, len(node)):
         relay_start[node[row] + 1] += 1
@@ -163,11 +165,11 @@ def _link(
     indices: Int32s,
     own: Int32s,
     row_of: Int32s,
-    relay_start: Int64s,
+    relay_start: Array,
     cluster: Int32s,
     node: Int32s,
     parent: Int32s,
-    up: Int64s,
+    up: Array,
     start: int,
     stop: int,
 ) -> None:
@@ -181,13 +183,13 @@ def _link(
         elif own[p] == cluster[row]:
             up[row] = row_of[p]
         else:
-            low, high = relay_start[p], relay_start[p + 1]
+            low, high = int64(relay_start[p]), int64(relay_start[p + 1])
             found = _position(cluster, low, high, cluster[row])
             up[row] = _NO_ROW if found < 0 else found
 
 
 @lean_kernel
-def _depths(up: Int64s, depth: Int32s, start: int, stop: int) -> int:
+def _depths(up: Array, depth: Int32s, start: int, stop: int) -> int:
     """Fill in the depths of these rows and their ancestors. Returns a row on a cycle, or -1.
 
     Threads may meet on a path, but then they write the same values.
