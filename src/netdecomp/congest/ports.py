@@ -22,7 +22,7 @@ def port_order(graph: Graph, seed: int | None) -> Int64s:
     # Python keeps the sequence of `random` the same in every release; that of `shuffle` it may not.
     draw = Random(f"ports {seed:x}").random
     tails = np.repeat(np.arange(graph.n), np.diff(graph.indptr))
-    return np.lexsort(([draw() for _ in arcs], tails))
+    return np.lexsort((np.array([draw() for _ in arcs]), tails))
 
 
 def back_ports(graph: Graph, order: Int64s) -> list[int]:

@@ -1,47 +1,16 @@
-// Ties the controls to the views. Text reaches the document through textContent only.
+// Ties the controls to the views of a carving.
 
-const byId = (id) => document.getElementById(id);
-
-function element(tag, text, className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-class Player {
+// A selection is {cluster, color}, {place, color}, or {subject} for a mere message.
+class CarvingPlayer extends Player {
   constructor(record) {
-    this.run = new Run(record);
-    this.graph = new GraphView(byId("graph"), this.run);
+    const run = new Run(record);
+    super(run, new GraphView(byId("graph"), run));
     this.tree = new TreeView(byId("tree"));
-    this.selection = null; // {cluster, color}, {place, color}, or {subject} for a mere message
-    this.timer = null;
-    document.title = byId("title").textContent = record.title;
-    const size = `${counted(this.run.n, "node")}, ${counted(this.run.edges.length, "edge")}`;
-    byId("facts").textContent = `${size} · ${record.settings}`;
-    this.last = byId("time").max = this.run.frames.length - 1;
-    this.listenToTransport();
-    this.listenToOptions();
-    this.listenToGraph();
+    this.listenToSliders();
     this.listenToTree();
-    this.followAddress();
-    window.addEventListener("hashchange", () => this.followAddress());
-    new ResizeObserver(() => this.draw()).observe(byId("graph"));
   }
 
-  // The address ends in the frame's number, so a link can lead to a moment.
-  followAddress() {
-    this.show(parseInt(location.hash.slice(1), 10) || 0);
-  }
-
-  writeAddress() {
-    try {
-      history.replaceState(null, "", `#${this.number}`);
-    } catch {
-      // A page inside a notebook has no address of its own.
-    }
-  }
-
-  show(number) {
-    this.number = Math.min(Math.max(number, 0), this.last);
-    this.state = this.run.state(this.number);
+  enter() {
     const { frame, carving } = this.state;
     if (frame.kind !== "result" && this.selection?.color !== frame.color) this.selection = null;
     const slide = (name, value, most) => {
@@ -51,44 +20,20 @@ class Player {
     slide("color", frame.color, this.run.carvings.length - 1);
     slide("phase", frame.phase, Math.max(1, carving.phases.length));
     slide("step", frame.step, carving.phases[frame.phase - 1]?.steps.length ?? 0);
-    byId("time").value = this.number;
     byId("moment").textContent = moment(frame);
     byId("event").textContent = story(this.run, this.state);
-    this.draw();
   }
 
-  seek(number) {
-    this.show(number);
-    this.pause();
+  // The beginning of the next or the previous phase.
+  pageTarget(sign) {
+    let number = this.number + sign;
+    while (["propose", "decide"].includes(this.run.frames[number]?.kind)) number += sign;
+    return number;
   }
 
-  play() {
-    if (this.number === this.last) this.show(0);
-    const wait = () => (this.timer = setTimeout(advance, Number(byId("speed").value)));
-    const advance = () => {
-      this.show(this.number + 1);
-      if (this.number < this.last) wait();
-      else this.pause();
-    };
-    byId("play").textContent = "Pause";
-    wait();
-  }
-
-  pause() {
-    clearTimeout(this.timer);
-    this.timer = null;
-    byId("play").textContent = "Play";
-    this.writeAddress();
-  }
-
-  toggle() {
-    if (this.timer === null) this.play();
-    else this.pause();
-  }
-
-  select(selection) {
-    this.selection = selection;
-    this.draw();
+  tipAt(x, y) {
+    const v = this.graph.nodeAt(x, y);
+    return v === null ? null : describeNode(this.run, this.state, v);
   }
 
   selectNode(v) {
@@ -133,130 +78,16 @@ class Player {
     byId("fit").hidden = this.graph.zoom === 1;
   }
 
-  writeCard({ subject, rows, remark }) {
-    byId("subject").textContent = byId("subject").title = subject;
-    byId("remark").textContent = remark;
-    const cells = rows.flatMap(([name, value, wide]) => {
-      const text = value.toLocaleString("en");
-      const cell = Object.assign(element("dd", text, wide ? "wide" : ""), { title: text });
-      return [element("dt", name, wide ? "wide" : ""), cell];
-    });
-    byId("properties").replaceChildren(...cells);
-  }
-
-  writeLegend(entries) {
-    const items = entries.map(([, text]) => element("li", text));
-    for (const item of items) item.prepend(document.createElement("canvas"));
-    byId("legend").replaceChildren(...items);
-    entries.forEach(([mark], i) => {
-      const canvas = items[i].firstChild;
-      const [context, half] = [freshContext(canvas), canvas.clientWidth / 2];
-      if (mark in MARKS) MARKS[mark](context, [half, half], 0.6 * half);
-      else disc(context, [half, half], 0.7 * half, mark);
-    });
-  }
-
-  listenToTransport() {
+  listenToSliders() {
     const { run } = this;
-    const jumps = {
-      first: () => 0,
-      back: () => this.number - 1,
-      forward: () => this.number + 1,
-      last: () => this.last,
-    };
     const sliders = {
-      time: (number) => number,
       color: (color) => run.find(color, 1, 0),
       phase: (phase) => run.find(this.state.frame.color, phase, 0),
       step: (step) => run.find(this.state.frame.color, this.state.frame.phase, step),
     };
-    for (const [id, target] of Object.entries(jumps)) byId(id).onclick = () => this.seek(target());
     for (const [id, target] of Object.entries(sliders)) {
       byId(id).oninput = () => this.seek(target(Number(byId(id).value)));
     }
-    byId("play").onclick = () => this.toggle();
-    const phaseBeginning = (sign) => {
-      let number = this.number + sign;
-      while (["propose", "decide"].includes(run.frames[number]?.kind)) number += sign;
-      return number;
-    };
-    const keys = {
-      Home: jumps.first,
-      ArrowLeft: jumps.back,
-      ArrowRight: jumps.forward,
-      End: jumps.last,
-    };
-    Object.assign(keys, { PageUp: () => phaseBeginning(-1), PageDown: () => phaseBeginning(1) });
-    document.onkeydown = (event) => {
-      if (event.key === "Escape") return this.select(null);
-      const taken =
-        event.key === " "
-          ? "button, select, input:not([type=range])"
-          : "select, input:not([type=checkbox])";
-      if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches(taken)) return;
-      if (event.key === " ") this.toggle();
-      else if (event.key in keys) this.seek(keys[event.key]());
-      else return;
-      event.preventDefault();
-    };
-  }
-
-  listenToOptions() {
-    for (const id of ["paint", "show-trees", "show-labels"]) byId(id).onchange = () => this.draw();
-    byId("find").onchange = ({ target: { value } }) => {
-      const v = this.run.record.labels.indexOf(value);
-      if (v >= 0) this.selectNode(v);
-      else this.select(value ? { subject: `There is no node ${value}` } : null);
-    };
-    byId("fit").onclick = () => {
-      this.graph.fit();
-      this.draw();
-    };
-    byId("save").onclick = () => {
-      const href = byId("graph").toDataURL("image/png");
-      Object.assign(document.createElement("a"), {
-        href,
-        download: `frame-${this.number}.png`,
-      }).click();
-    };
-  }
-
-  listenToGraph() {
-    const { graph } = this;
-    const { canvas } = graph;
-    let press = null;
-    canvas.onpointerdown = (event) => {
-      press = { x: event.clientX, y: event.clientY, dragged: false };
-      canvas.setPointerCapture(event.pointerId);
-    };
-    canvas.onpointermove = (event) => {
-      if (!press) {
-        const v = graph.nodeAt(event.offsetX, event.offsetY);
-        return this.tip(event, v === null ? null : describeNode(this.run, this.state, v));
-      }
-      const [dx, dy] = [event.clientX - press.x, event.clientY - press.y];
-      if (graph.zoom === 1 || (!press.dragged && Math.hypot(dx, dy) < 4)) return;
-      press = { x: event.clientX, y: event.clientY, dragged: true };
-      graph.pan(dx, dy);
-      this.draw();
-    };
-    canvas.onpointerup = (event) => {
-      const v = graph.nodeAt(event.offsetX, event.offsetY);
-      if (press && !press.dragged && v === null) this.select(null);
-      else if (press && !press.dragged) this.selectNode(v);
-      press = null;
-    };
-    canvas.onpointercancel = () => (press = null);
-    canvas.onpointerleave = (event) => this.tip(event, null);
-    canvas.onwheel = (event) => {
-      event.preventDefault();
-      graph.zoomAt(
-        event.offsetX,
-        event.offsetY,
-        Math.exp(-event.deltaY / (event.deltaMode ? 15 : 400)),
-      );
-      this.draw();
-    };
   }
 
   listenToTree() {
@@ -274,13 +105,4 @@ class Player {
     };
     canvas.onpointerleave = (event) => this.tip(event, null);
   }
-
-  tip(event, text) {
-    const tip = Object.assign(byId("tip"), { hidden: !text, textContent: text });
-    event.target.style.cursor = text ? "pointer" : "";
-    tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 4)}px`;
-    tip.style.top = `${event.clientY + 14}px`;
-  }
 }
-
-const player = new Player(JSON.parse(byId("record").textContent));

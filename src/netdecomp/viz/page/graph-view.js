@@ -51,8 +51,8 @@ class GraphView {
     if (this.zoom === 1) this.fit();
   }
 
-  nodeAt(x, y) {
-    let [found, nearest] = [null, Math.max(2.6 * this.radius, 10)];
+  nodeAt(x, y, radii = 2.6) {
+    let [found, nearest] = [null, Math.max(radii * this.radius, 10)];
     this.points().forEach((point, v) => {
       const distance = Math.hypot(point[0] - x, point[1] - y);
       if (distance < nearest) [found, nearest] = [v, distance];

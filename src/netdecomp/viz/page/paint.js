@@ -4,6 +4,7 @@ const INK = "#1d2433";
 const MUTED = "#5d6679";
 const PALE = "#e6e9ee";
 const GOLD = "#f5b301";
+const MESSAGE = "#2563b8";
 const BLUE = "hsl(212 68% 52%)";
 const RED = "hsl(5 76% 60%)";
 const GREEN = "hsl(160 42% 46%)";
@@ -104,7 +105,7 @@ function cross(context, [x, y], arm, color, width) {
   strokeSegments(context, strokes, color, width);
 }
 
-function arrow(context, from, to, gap, size) {
+function arrow(context, from, to, gap, size, color = INK) {
   const length = Math.hypot(to[0] - from[0], to[1] - from[1]) || 1;
   const [dx, dy] = [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
   const back = Math.min(gap, length / 4);
@@ -112,8 +113,8 @@ function arrow(context, from, to, gap, size) {
     to[0] - (back + along) * dx - aside * dy,
     to[1] - (back + along) * dy + aside * dx,
   ];
-  strokeSegments(context, [[from, at(0.8 * size, 0)]], INK, size / 3.5);
-  polygon(context, [at(0, 0), at(size, 0.48 * size), at(size, -0.48 * size)], INK);
+  strokeSegments(context, [[from, at(0.8 * size, 0)]], color, size / 3.5);
+  polygon(context, [at(0, 0), at(size, 0.48 * size), at(size, -0.48 * size)], color);
 }
 
 // The marks on a node of a given radius.
@@ -133,4 +134,12 @@ const MARKS = {
     context.stroke();
   },
   proposal: (context, [x, y], r) => arrow(context, [x - 1.4 * r, y], [x + 1.6 * r, y], 0, 1.5 * r),
+  message(context, [x, y], r) {
+    arrow(context, [x - 1.4 * r, y], [x + 1.6 * r, y], 0, 1.5 * r, MESSAGE);
+  },
+  changed: (context, point, r) => disc(context, point, r, "white", GOLD, r / 2.5),
+  returned(context, point, r) {
+    disc(context, point, r, "white", MUTED);
+    disc(context, point, 1.4 * r, null, INK);
+  },
 };
