@@ -33,6 +33,7 @@ def decompose(
     progress: Progress = None,
     *,
     bandwidth: float | None = None,
+    trace: bool = False,
 ) -> Decomposition:
     """Split a graph into clusters of small diameter, and colour them so that equals never touch.
 
@@ -74,6 +75,9 @@ def decompose(
     bandwidth : int or congest.LOCAL, optional
         For ``engine="congest"``: the bits that an edge carries in a round. ``"strong"`` and a
         `power` above 1 need `congest.LOCAL`, which sets no limit.
+    trace : bool, default False
+        For ``engine="congest"``: keep every message. The result's ``run`` then holds them, for a
+        table, a file or `replay`.
 
     Returns
     -------
@@ -139,9 +143,11 @@ def decompose(
         name, patience=patience, max_radius=max_radius, power=power, seed=seed, bandwidth=bandwidth
     )
     row.check_model(name, options)
+    if trace and name != "congest":
+        raise InputError(f"trace needs engine 'congest', not {name!r}")
     request = Request.of(G, options, ids, threads)
     with reporting(progress) as report:
-        outcome = row.runners[name](replace(request, progress=report))
+        outcome = row.runners[name](replace(request, progress=report, trace=bool(trace)))
     return decomposition_of(outcome, request, options, name)
 
 
@@ -149,7 +155,7 @@ def decomposition_of(
     outcome: Outcome, request: Request, options: Options, engine: str
 ) -> Decomposition:
     """The result that holds what an engine computed for a request."""
-    return Decomposition(
+    result = Decomposition(
         labels=request.graph.labels,
         fingerprint=request.graph.fingerprint,
         params=_params(options, request, engine),
@@ -159,6 +165,9 @@ def decomposition_of(
         trees=outcome.trees,
         radius=outcome.radius,
     )
+    if outcome.run is not None:
+        vars(result)["_run"] = outcome.run  # not a field, since fields are saved with the result
+    return result
 
 
 def carve(
