@@ -23,7 +23,7 @@ from ..theory.connected import ConnectedSchedule
 from ..theory.schedule import Schedule
 from .carving import Carved
 from .decomposition import Clustered
-from .simulation import assemble, simulate
+from .simulation import assemble, simulate, with_run
 from .slots import Slots
 from .trees import Forest, Place
 
@@ -77,7 +77,7 @@ def connected_carving_rounds(node: Node | Knowledge, schedule: Schedule, color: 
 def decompose(request: Request) -> Outcome:
     """Run one `carve_connected` after another in the simulator."""
     run = simulate(request, partial(_join_cluster, schedule=request.schedule))
-    return assemble(request, run.outputs, run.stats)
+    return with_run(assemble(request, run.outputs, run.stats), run)
 
 
 async def _join_cluster(node: Node, schedule: Schedule) -> Clustered:
