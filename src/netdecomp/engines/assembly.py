@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._runtime.jit import lean_kernel
 from .._runtime.primitives import pick
+from .._runtime.threads import Workers
 from .._runtime.types import Array, Bools, Int32s, uint32
 from ..result import Trees
 from .request import Outcome, Request
 
 CARVING_COUNTS = ("nodes", "clusters", "phases", "steps", "joins")
 """What the array, power and MPI engines count for each colour."""
+
+_ONE_THREAD = Workers(1)  # which starts none, and so needs no closing
 
 
 class ColorClass(NamedTuple):
@@ -60,43 +65,44 @@ class PartialDecomposition:
         """These counts as entries of a result's `stats`."""
         return {f"{key}_per_color": [counts[key] for counts in self.counts] for key in keys}
 
-    def add(self, new: ColorClass) -> None:
+    def add(self, new: ColorClass, workers: Workers = _ONE_THREAD) -> None:
         """Give the next colour to a class. None of its subgraph's nodes may have one yet."""
-        own = new.original[new.start :][: len(new.cluster)]
-        found, whole = (new.cluster, new.parent), (self.color, self.cluster, self.parent)
-        _write_members(len(self.counts), self.first, own, new.original, found, whole)
-        if len(new.relays):
-            tree, node, parent = new.relays.T
-            node, parent = (
-                new.original.take(node),
-                np.where(parent < 0, -1, new.original.take(parent)),
-            )
-            relays = _sorted(np.column_stack([tree, node, parent]), "quicksort")
-            # NumPy's stable sort only has to merge the two sorted runs.
-            merged = np.concatenate([self.relays, relays])
-            self.relays = _sorted(merged, "stable") if len(self.relays) else relays
+        own, color = new.original[new.start :], len(self.counts)
+        whole = self.color, self.cluster, self.parent
+
+        def write(part: slice) -> None:
+            found = new.cluster[part], new.parent[part]
+            _write_members(color, self.first, own[part], new.original, found, whole)
+
+        tasks = [partial(write, slice(*part)) for part in workers.ranges(len(new.cluster))]
+        workers.map(operator.call, [partial(self._add_relays, new), *tasks])
         self.radius = max(self.radius, new.radius)
         self.counts.append(new.counts)
 
-    def trees(self) -> Trees:
+    def _add_relays(self, new: ColorClass) -> None:
+        if not len(new.relays):
+            return
+        tree, node, parent = new.relays.T
+        parent = np.where(parent < 0, -1, new.original.take(parent))
+        relays = np.concatenate([self.relays, np.column_stack([tree, new.original[node], parent])])
+        # NumPy's stable sort is quick on runs that are sorted already, as most of these are.
+        order = np.argsort(relays[:, 1].astype(np.int64) << 32 | relays[:, 0], kind="stable")
+        self.relays = relays.take(order, axis=0)
+
+    def trees(self, workers: Workers = _ONE_THREAD) -> Trees:
         """The tree rows of these nodes: first as members of a cluster, then as relays."""
         node = np.arange(self.first, self.first + len(self.color), dtype=np.int32)
         columns = [self.cluster, node, self.parent]
         if self.cluster.min(initial=0) < 0:
             columns = [column[self.cluster >= 0] for column in columns]
-        members = len(columns[0])
-        rows = np.empty((3, members + len(self.relays)), np.int32)
-        rows[0, :members], rows[1, :members], rows[2, :members] = columns
-        rows[:, members:] = self.relays.T
+        rows = np.empty((3, len(columns[0]) + len(self.relays)), np.int32)
+        workers.map(
+            lambda i: np.concatenate([columns[i], self.relays[:, i]], out=rows[i]), range(3)
+        )
         return Trees(*rows)
 
-    def outcome(self, stats: dict[str, Any]) -> Outcome:
-        return Outcome(self.color, self.cluster, self.trees(), self.radius, stats)
-
-
-def _sorted(relays: Int32s, kind: Literal["quicksort", "stable"]) -> Int32s:
-    key = relays[:, 1].astype(np.int64) << 32 | relays[:, 0]
-    return relays.take(np.argsort(key, kind=kind), axis=0)
+    def outcome(self, stats: dict[str, Any], workers: Workers = _ONE_THREAD) -> Outcome:
+        return Outcome(self.color, self.cluster, self.trees(workers), self.radius, stats)
 
 
 @lean_kernel

@@ -63,7 +63,9 @@ class BallCarving:
     def __init__(self, living: Subgraph, schedule: Schedule, color: int, workers: Workers) -> None:
         self.living, self.schedule, self.color, self.workers = living, schedule, color, workers
         self.rule = make_rule(schedule, color, living.n)
-        state = allocate(living.indptr, living.indices, living.bits, workers.count)
+        state = allocate(
+            living.indptr, living.indices, living.bits, workers.count, living.ids_are_numbers
+        )
         self.runner = steps.StageRunner(self.rule, state, workers)
         self.log = [Page(state.moves.node, state.moves.parent, [0])]
         self.awake = living.n

@@ -30,7 +30,7 @@ def tabulate_ranks(rule: Rule, nodes: Nodes, clusters: Clusters, chunk: int, pha
     lag, rank = clusters.lag[start:stop], clusters.rank[start:stop]
     for c in range(len(lag)):
         level = min(phase - lag[c], rule.levels)
-        rank[c] = rank_at(level, bits[c] >> level & 1)
+        rank[c] = rank_at(level, (start + c if clusters.bits_are_numbers else bits[c]) >> level & 1)
 
 
 @subkernel

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import closing
@@ -13,12 +14,13 @@ import numpy as np
 
 from ..._runtime.threads import Workers
 from ..._runtime.types import Bools
-from ..assembly import CARVING_COUNTS, PartialDecomposition
+from ..assembly import CARVING_COUNTS, ColorClass, PartialDecomposition
 from ..request import Outcome, Request
 from .ball_carving import BallCarving
-from .extraction import color_class
-from .rule import DEAD
+from .extraction import Extraction
 from .subgraph import Subgraph
+
+_PENDING_COLORS = 3  # whose trees may be unfinished; the first colour's take longest
 
 Watcher: TypeAlias = Callable[[BallCarving, int, int], object]
 """Called with a carving, the phase and the step, once the clusters have decided."""
@@ -49,30 +51,27 @@ class _Run:
     def __init__(self, request: Request, workers: Workers, watch: Watcher | None) -> None:
         self.request, self.workers, self.watch = request, workers, watch
         self.schedule = request.schedule
-        self.colors = 0
-        self._result = PartialDecomposition.empty(request.graph.n)
-        self._adding: Future[None] | None = None
+        self.colors = self._clusters = 0
+        self._result = workers.submit(PartialDecomposition.empty, request.graph.n)
+        self._pending: deque[Future[ColorClass]] = deque()
 
     def carve(self, living: Subgraph) -> Bools:
         """Carve the next colour, and return which of the `living` died.
 
-        Another thread extracts the colour's clusters and trees while the next carving runs.
+        Its trees are read while the next carvings run.
         """
-        carving = self._carved(living, self.colors)
+        extraction = Extraction(self._carved(living, self.colors), self._clusters, self.workers)
         self.colors += 1
-        words, result = carving.state.nodes.words, self._finished()
-        finished = (carving.rule, words, carving.log, living.original)
-        first, counts = result.total("clusters"), carving.counts
-        self._adding = self.workers.submit(
-            lambda: result.add(color_class(*finished, first, counts))
-        )
-        dead: Bools = words == DEAD
-        return dead
+        self._clusters += extraction.clusters
+        self._pending.append(extraction.color_class)
+        self._add_colors(leave=_PENDING_COLORS)
+        return extraction.dead
 
-    def _finished(self) -> PartialDecomposition:
-        if self._adding:
-            self._adding.result()
-        return self._result
+    def _add_colors(self, leave: int) -> PartialDecomposition:
+        result = self._result.result()
+        while len(self._pending) > leave:
+            result.add(self._pending.popleft().result(), self.workers)
+        return result
 
     def _carved(self, living: Subgraph, color: int) -> BallCarving:
         n, balancer = self.request.graph.n, None
@@ -81,7 +80,12 @@ class _Run:
             from .balancing import Balancer
 
             colors = np.zeros((living.n, self.schedule.levels // 64 + 1), np.int64)
-            carving = BallCarving(replace(living, bits=colors), self.schedule, color, self.workers)
+            carving = BallCarving(
+                replace(living, bits=colors, ids_are_numbers=False),
+                self.schedule,
+                color,
+                self.workers,
+            )
             balancer = Balancer(carving, living.bits)
         else:
             carving = BallCarving(living, self.schedule, color, self.workers)
@@ -94,5 +98,5 @@ class _Run:
         return carving
 
     def outcome(self) -> Outcome:
-        result = self._finished()
-        return result.outcome(result.per_color(*CARVING_COUNTS))
+        result = self._add_colors(leave=0)
+        return result.outcome(result.per_color(*CARVING_COUNTS), self.workers)

@@ -27,7 +27,8 @@ class Page(NamedTuple):
 def read_trees(log: list[Page], cluster: Int32s) -> tuple[Int32s, Int32s]:
     """Each member's parent, and the relays' rows of cluster, node and parent. Uses up the log.
 
-    `cluster` is that of each node in the end, or -1. The parent of a root is -1.
+    `cluster` is that of each node in the end, or -1. The parent of a root is -1. The relays come
+    in the order of their nodes.
     """
     (wanted, parent, held), relays = np.empty((3, len(cluster)), np.int32), []
     wanted[:], parent[:] = cluster, -1
@@ -37,7 +38,10 @@ def read_trees(log: list[Page], cluster: Int32s) -> tuple[Int32s, Int32s]:
         bounds = np.array(page.bounds, np.int64)
         found = read_page(page.node, page.parent, bounds, cluster, wanted, held, parent, rows)
         relays.append(rows[:found].copy())
-    return parent, np.concatenate([*relays, former_roots(cluster, wanted)])
+    rows = np.concatenate([*relays, former_roots(cluster, wanted)])
+    # Sorting keys that hold the node and the position is far quicker than an argsort.
+    keys = np.sort(rows[:, 1].astype(np.int64) << 32 | np.arange(len(rows)))
+    return parent, rows.take(keys & 0xFFFFFFFF, axis=0)
 
 
 def former_roots(cluster: Int32s, wanted: Int32s) -> Int32s:

@@ -66,6 +66,7 @@ class Clusters(NamedTuple):
     """By cluster. The last two have 2^k entries, so that any word's cluster bits are in range."""
 
     bits: Array  # (n, words) int64: bit number `level` is the cluster's colour at that level
+    bits_are_numbers: bool  # whether ``bits[c, 0] == c``, which saves reading them
     counts: Array  # pairs; see `TOKENS`
     lag: Array  # the phases that it grew through; its level is the phase's number less this
     accepted: Array  # its latest decision
@@ -110,7 +111,9 @@ class State(NamedTuple):
     scratch: Scratch
 
 
-def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
+def allocate(
+    indptr: Array, indices: Array, bits: Array, threads: int, bits_are_numbers: bool = False
+) -> State:
     """The arrays for a graph. The threads fill them, and so share the cost of fresh memory."""
     n = len(indptr) - 1
     chunks = (n + CHUNK - 1) >> CHUNK_BITS
@@ -140,6 +143,7 @@ def allocate(indptr: Array, indices: Array, bits: Array, threads: int) -> State:
     )
     clusters = Clusters(
         bits,
+        bits_are_numbers,
         counts=zeros(2 * n, np.int32),
         lag=zeros(n, np.int32),
         accepted=zeros(table, np.bool_),

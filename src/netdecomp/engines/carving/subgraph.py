@@ -24,6 +24,8 @@ class Subgraph:
     """Each node's index in the whole graph."""
     bits: Int64s
     """Each node's identifier as a row of 64-bit words, the lowest first, with a spare top bit."""
+    ids_are_numbers: bool = False
+    """Whether each node's identifier is known to be its number here."""
 
     @property
     def n(self) -> int:
@@ -32,7 +34,8 @@ class Subgraph:
     @classmethod
     def whole(cls, graph: Graph, ids: Identifiers) -> Subgraph:
         if ids.order is None:
-            return cls(graph.indptr, graph.indices, np.arange(graph.n, dtype=np.int32), ids.words())
+            original = np.arange(graph.n, dtype=np.int32)
+            return cls(graph.indptr, graph.indices, original, ids.words(), ids.values is None)
         indptr = np.concatenate([[0], np.cumsum(np.diff(graph.indptr)[ids.order])])
         indices = np.empty_like(graph.indices)
         _renumber(graph.indptr, graph.indices, ids.order, ids.places(), indptr[:-1].copy(), indices)

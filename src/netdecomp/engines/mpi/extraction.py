@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._runtime.threads import Workers
 from ..._runtime.types import Int32s
 from ..assembly import ColorClass
 from ..carving.extraction import number_clusters, read_words
@@ -20,14 +21,14 @@ def color_class(carving: BallCarving, original: Int32s, first: int) -> ColorClas
     group, subdomain = carving.group, carving.subdomain
     ranges, own, words = subdomain.ranges, subdomain.own, carving.state.nodes.words
     del carving.state, carving.outbox
-    cluster, has_members, radius = read_words(carving.rule, words[own], ranges.first)
+    cluster, has_members, radius = read_words(carving.rule, words[own], ranges.first, Workers(1))
     del words
     radius = group.max(radius)
     living = cluster >= 0
     remote = np.flatnonzero(living & ((cluster < ranges.first) | (cluster >= ranges.stop)))
     has_members[ranges.send(group, distinct(cluster[remote])).rows] = True
     numbered = Ranges.of(group, int(np.count_nonzero(has_members)))
-    number, _ = number_clusters(has_members, first + numbered.first)
+    number = number_clusters(has_members, first + numbered.first)
 
     parent, relays = _read_trees(carving, cluster)
     final = number.take(cluster - np.int32(ranges.first), mode="clip")
