@@ -70,7 +70,7 @@ def even_out(
 
     if len(load) > FEW_CLASSES:
         move_nodes(rows, classes, lists, slack, progress)
-    chains = _Chains(indptr, indices, np.zeros(n, np.bool_), np.empty(n, np.int32))
+    chains = _Chains.of(indptr, indices)
     partner = np.empty(len(load), np.int32)
     failures = 0
     for done in range(SWAP_ROUNDS):
@@ -87,8 +87,21 @@ def even_out(
         chains.seen[:] = False
         failures = 0 if load.var() < 0.9 * before else failures + 1
     if n <= ANNEALED_NODES and np.ptp(load) > max(slack, 0.02 * load.mean()):
-        trial = Classes(classes.color.copy(), classes.weight, load.copy())
-        _anneal(chains, trial, lists, classes, slack, min(ANNEALING_EFFORT, 2000 * len(indices)))
+        anneal(indptr, indices, classes, lists, slack)
+
+
+def anneal(
+    indptr: Int64s,
+    indices: Int32s,
+    classes: Classes,
+    lists: Palette | None,
+    slack: float,
+    length: int = 1,
+) -> None:
+    """The last step of `even_out`, with `length` times its usual effort."""
+    trial = Classes(classes.color.copy(), classes.weight, classes.load.copy())
+    effort = length * min(ANNEALING_EFFORT, 2000 * len(indices))
+    _anneal(_Chains.of(indptr, indices), trial, lists, classes, slack, effort)
 
 
 def move_nodes(
@@ -145,6 +158,11 @@ class _Chains(NamedTuple):
     seen: Bools
     nodes: Int32s
     """The chain that was found last."""
+
+    @staticmethod
+    def of(indptr: Int64s, indices: Int32s) -> _Chains:
+        n = len(indptr) - 1
+        return _Chains(indptr, indices, np.zeros(n, np.bool_), np.empty(n, np.int32))
 
 
 @inline_subkernel

@@ -16,6 +16,8 @@ from ..._runtime.types import Int32s, Int64s, uint32, uint64
 
 LEAST_EFFORT, MOST_EFFORT = 1 << 18, 1 << 22
 """The search reads an eighth of the graph's arcs, but within these limits."""
+EFFORT_PER_COLOR_PAIR = 1 << 11
+"""With many colours it reads more, since both a step's cost and DSatur's excess grow with them."""
 EFFORT_PER_ARC = 400
 """On a tiny graph it stops sooner, after so many reads of each arc."""
 STEPS_PER_NODE = 8
@@ -27,8 +29,9 @@ def drop_colors(
 ) -> Int32s:
     """A colouring with no more colours than `color`. No colouring has fewer than `least`."""
     n, arcs = len(color), len(indices)
-    effort = min(max(arcs // 8, LEAST_EFFORT), MOST_EFFORT, EFFORT_PER_ARC * arcs)
     count = most = int(color.max(initial=-1)) + 1
+    effort = max(arcs // 8, LEAST_EFFORT, EFFORT_PER_COLOR_PAIR * count**2)
+    effort = min(effort, MOST_EFFORT, EFFORT_PER_ARC * arcs)
     while count > least:
         progress("removing colours", most - count, most - least)
         last = np.flatnonzero(color == count - 1)
