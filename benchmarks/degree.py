@@ -16,6 +16,18 @@ import netdecomp as nd
 LARGE = ("grid", "FLA.gr.xz", "random")
 
 
+def triangular_lattice(side=450):
+    """A grid with one diagonal in each cell. Ties decide the size of its greedy sets."""
+    grid = nd.generators.grid(side, side)
+    corner = np.arange(side * side).reshape(side, side)[:-1, :-1].ravel()
+    diagonals = np.column_stack([corner, corner + side + 1])
+    return nd.Graph.from_edges(grid.n, np.concatenate([grid.edges(), diagonals]))
+
+
+def load(name, folder):
+    return triangular_lattice() if name == "triangular" else harness.load(name, folder)
+
+
 @numba.njit
 def least_degree_first(indptr, indices):
     """The size of the set that takes a node of least remaining degree, the lowest index first."""
@@ -67,24 +79,24 @@ def timing(name, graph, args):
 def main():
     parser = harness.parser(__doc__)
     gbbs.add_option(parser)
-    parser.add_argument("--quality", nargs="*", help="default: all files, the grid and random")
+    parser.add_argument("--quality", nargs="*", help="default: all files, grid, triangular, random")
     parser.add_argument("--timed", nargs="*", default=LARGE, help="graphs to time beside GBBS")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     if args.gbbs:
-        graphs = ((name, harness.load(name, args.graphs)) for name in args.timed)
+        graphs = ((name, load(name, args.graphs)) for name in args.timed)
         rows = (row for named in graphs for row in timing(*named, args))
         harness.print_table(("graph", "problem", "degree, s", "GBBS, s", "ratio"), rows)
     names = args.quality
     if names is None:
         files = sorted(path.name for path in args.graphs.glob("*") if path.suffix != ".tsv")
-        names = [*files, "grid", "random"]
+        names = [*files, "grid", "triangular", "random"]
     if names:
         totals = []
         header = ("graph", "colours", "DSatur's", "balanced classes", "set", "÷ least degree first")
         harness.print_table(
-            header, (quality(name, harness.load(name, args.graphs), totals) for name in names)
+            header, (quality(name, load(name, args.graphs), totals) for name in names)
         )
         ours, theirs, ratios = zip(*totals, strict=True)
         excess = max(np.subtract(ours, theirs))

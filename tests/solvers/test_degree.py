@@ -45,6 +45,15 @@ def triangulation(n, dimensions, seed=0):
     return nd.as_graph(np.concatenate([cells[:, pair] for pair in pairs]))
 
 
+def triangular_lattice(rows, columns, shuffle):
+    size = rows * columns
+    node = np.random.default_rng(0).permutation(size) if shuffle else np.arange(size)
+    node = node.reshape(rows, columns)
+    pairs = [(node[:, 1:], node[:, :-1]), (node[1:], node[:-1]), (node[1:, 1:], node[:-1, :-1])]
+    edges = np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
+    return nd.Graph.from_edges(size, edges)
+
+
 def igraph_colors(graph):
     return max(igraph.Graph(graph.n, graph.edges().tolist()).vertex_coloring_greedy("dsatur")) + 1
 
@@ -164,6 +173,24 @@ def test_meshes_against_the_greedy_sets(dimensions):
     assert len(large.nodes) >= greedy_weight(graph, np.ones(graph.n))
 
 
+@pytest.mark.parametrize("shape", [(60, 45), (450, 450), (301, 900)])
+@pytest.mark.parametrize("shuffle", [False, True])
+def test_a_third_of_a_triangular_lattice_is_chosen(shape, shuffle):
+    graph = triangular_lattice(*shape, shuffle)
+    result = nd.maximal_independent_set(graph, "degree")
+    assert nd.verify(graph, result).ok and result.in_set.sum() >= 0.995 * graph.n / 3
+
+
+def test_the_sweep_from_seeds_reaches_components_without_one():
+    parts = [triangular_lattice(30, 30, False).to_networkx()] * 3
+    graph = nd.as_graph(nx.disjoint_union_all([*parts, nx.path_graph(9), nx.empty_graph(5)]))
+    in_set = least_degree.least_degree_first(graph, None, silent)
+    assert in_set[:2700].sum() >= 890 and in_set[2700:].sum() == 10
+    blocked = np.zeros(graph.n, bool)
+    blocked[graph.indices[np.repeat(in_set, np.diff(graph.indptr))]] = True
+    assert np.array_equal(in_set, ~blocked)
+
+
 def test_a_large_graph_is_solved_in_several_calls_and_alike_on_any_threads():
     graph = generators.random_graph(300_000, 1_500_000)
     for solve, field in ((nd.coloring, "color"), (nd.maximal_independent_set, "in_set")):
@@ -172,9 +199,8 @@ def test_a_large_graph_is_solved_in_several_calls_and_alike_on_any_threads():
         assert np.array_equal(getattr(one, field), getattr(three, field))
 
 
-def test_short_kernel_calls_change_no_answer(monkeypatch):
-    graph = triangulation(400, 3)
-
+@pytest.mark.parametrize("graph", [triangulation(400, 3), triangular_lattice(20, 25, False)])
+def test_short_kernel_calls_change_no_answer(graph, monkeypatch):
     def answers():
         chosen = nd.maximal_independent_set(graph, "degree")
         return chosen.nodes, nd.coloring(graph, "degree", balance=True).color.tolist()
@@ -216,6 +242,13 @@ def test_clusters_get_few_and_even_classes(n, dimensions, seed):
     assert_no_conflict(graph, color)
     load = np.bincount(color, weight)
     assert len(load) <= igraph_colors(graph) and load.max() <= 1.03 * load.min()
+
+
+@pytest.mark.parametrize("cap", [16, 64, 512])
+def test_dense_graphs_of_blocks_need_no_more_colours_than_dsatur(cap):
+    graph = nd.read_graph(shared("graphs/wiki-Vote.txt.gz"))
+    blocks = nd.blocks(graph, cap)
+    assert blocks.num_colors <= igraph_colors(blocks.quotient(graph))
 
 
 @pytest.mark.parametrize("graph", SMALL)

@@ -6,6 +6,10 @@ cases a node of degree 0, or a leaf that is as heavy as its neighbour, is in som
 
 The queue has a stack for each key up to a limit, which rises only when the queue runs empty. So
 most changes of degree cost no push. A node's older entries come up after it has left the graph.
+
+On a lattice nearly every step is a tie. The sweep starts at the boundary, and may copy a sparse
+pattern from there over the whole graph: a quarter of a triangular lattice, where a third fits. So
+a graph that is mostly regular gets a second sweep, which grows one region from an inner node.
 """
 
 from __future__ import annotations
@@ -22,7 +26,11 @@ from ...graph import Graph
 
 ARCS_PER_CALL = 1 << 23
 """Bounds a kernel call, and so the wait for Ctrl-C."""
+LATTICE_DEGREE, LATTICE_SHARE = 5, 1 / 3
+"""A graph counts as a lattice if such a share of its nodes have one degree, of at least this."""
 
+_SAMPLE = 2048
+_TIE_RANKS = 4
 _GONE = -1
 _MANY_NODES = 1 << 18
 _NODE_BITS = (1 << 32) - 1
@@ -41,15 +49,43 @@ class _Queue(NamedTuple):
     """The remaining neighbours of the node that joins."""
     lowered: Int64s
     """The pushes that their leaving calls for, as key × 2³² + node."""
+    seeds: Int64s
+    """Whenever the queue is empty, the next of these joins, if it remains."""
+    step: int
+    """Without weights, what a key loses with each neighbour."""
     saved: Int64s
     """The kernel's variables between calls."""
 
 
 def least_degree_first(graph: Graph, weight: Array | None, progress: ProgressCallback) -> Bools:
     """A maximal independent set. `weight` is by node, with a finite sum."""
+    in_set = _sweep(graph, weight, np.empty(0, np.int64), progress)
+    if weight is None and len(seeds := _inner_nodes(graph)):
+        return max(in_set, _sweep(graph, None, seeds, progress), key=np.count_nonzero)
+    return in_set
+
+
+def _inner_nodes(graph: Graph) -> Int64s:
+    """Scattered nodes of the commonest degree if the graph is like a lattice, or else none."""
+    # Multiples of the golden ratio spread evenly, and keep in step with no lattice's rows.
+    steps = np.arange(1, min(graph.n, _SAMPLE) + 1, dtype=np.int64)
+    sample = (steps * 0x9E3779B9 & _NODE_BITS) * graph.n >> 32
+    degree = graph.indptr[sample + 1] - graph.indptr[sample]
+    usual = np.bincount(degree[degree >= LATTICE_DEGREE], minlength=1).argmax()
+    inner: Int64s = sample[degree == usual]
+    return inner if usual and len(inner) >= LATTICE_SHARE * len(sample) else inner[:0]
+
+
+def _sweep(graph: Graph, weight: Array | None, seeds: Int64s, progress: ProgressCallback) -> Bools:
+    """One greedy set.
+
+    With `seeds`, a node enters the queue only when it loses a neighbour, and ties go to the nodes
+    whose degree in the whole graph is as high as a seed's. The boundary then comes last.
+    """
     n, indptr, indices = graph.n, graph.indptr, graph.indices
-    # On a large graph, narrow keys stay in the cache. They fall to -1 - Δ at the least.
-    narrow = weight is None and n >= _MANY_NODES and graph.max_degree <= 127
+    step = _TIE_RANKS if len(seeds) else 1
+    # On a large graph, narrow keys stay in the cache. They fall to -1 - step × Δ at the least.
+    narrow = weight is None and n >= _MANY_NODES and step * (graph.max_degree + 1) <= 128
     in_set, key = np.zeros(n, np.bool_), np.empty(n, np.int8 if narrow else np.int32)
     around = None
     if weight is None:
@@ -57,6 +93,8 @@ def least_degree_first(graph: Graph, weight: Array | None, progress: ProgressCal
     else:
         around = np.empty(n)
         _weigh_neighbors(indptr, indices, weight, around, key)
+    if len(seeds):
+        key[:] = step * key + np.clip(key[seeds[0]] - key, 0, step - 1)
     keys = int(key.max(initial=0)) + 1
     queue = _Queue(
         key,
@@ -64,7 +102,9 @@ def least_degree_first(graph: Graph, weight: Array | None, progress: ProgressCal
         np.zeros(n + graph.m + 2, np.int64),
         np.empty(graph.max_degree + 1, np.int32),
         np.empty(graph.m + 1, np.int64),
-        np.array([0, -1, 0, 1], np.int64),
+        seeds,
+        step,
+        np.array([0, keys - 1 if len(seeds) else -1, 0, 1, 0], np.int64),
     )
     done = 0
     while done < n:
@@ -107,14 +147,18 @@ def _take(
     arcs: int,
 ) -> int:
     """Take nodes until about `arcs` arcs are read. Returns how many have left the graph by then."""
-    key, top, entries, leaving, lowered, saved = queue
+    key, top, entries, leaving, lowered, seeds, step, saved = queue
     level, limit, free, fresh = saved[0], saved[1], saved[2], saved[3]
     while done < len(key) and arcs > 0:
         while level <= limit and top[uint64(level)] == 0:
             level += 1
+        if level > limit and saved[4] < len(seeds):
+            entries[1], top[0] = seeds[saved[4]], 1
+            level, free, fresh = 0, 0, 2
+            saved[4] += 1
         if level > limit:
             limit = min(limit + 1 + max(limit // 4, int64(limit < 0)), len(top) - 1)
-            free, fresh = 0, 1
+            level, free, fresh = 0, 0, 1
             arcs -= len(key) // 4
             for v in range(len(key) - 1, -1, -1):
                 entries[uint64(fresh)] = v
@@ -154,7 +198,7 @@ def _take(
             arcs -= stop - start
             for arc in range(stop - 1, start - 1, -1):
                 u = uint32(indices[uint64(arc)])
-                new = int64(key[u]) - 1
+                new = int64(key[u]) - step
                 if weight is not None and around is not None:
                     if key[u] < 0:
                         continue
