@@ -40,6 +40,8 @@ def test_what_cannot_be_replayed(monkeypatch):
         nd.replay(traced(trace=False))
     with pytest.raises(nd.InputError, match="do not apply"):
         nd.replay(traced(), patience=3)
+    with pytest.raises(nd.InputError, match="give it first"):
+        nd.replay(SQUARE, traced())
     with pytest.raises(nd.InputError, match="no nodes"):
         nd.replay(congest.run(nx.Graph(), distances, trace=True))
     monkeypatch.setattr(message_record, "MOST_MESSAGES", 9)

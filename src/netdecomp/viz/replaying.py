@@ -186,6 +186,8 @@ def replay(
     <MessageReplay: 40 nodes, 78 messages>
     """
     choice("method", method, CARVING_METHODS)
+    if isinstance(path, Run):
+        raise InputError("a run holds its graph, so give it first: replay(run, path)")
     if path is not None and not isinstance(path, str | os.PathLike):
         raise InputError(
             f"replay takes a graph and then a file name, not a {type(path).__name__};"
