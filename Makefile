@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint docs clean
 
 demo: $(VENV)/installed-plot
 	mkdir -p demo-output
@@ -17,8 +17,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy --strict src
 	$(BIN)/lint-imports --no-cache
 
+docs: $(VENV)/installed-docs
+	$(BIN)/mkdocs build --strict
+
 clean:
-	rm -rf $(VENV) demo-output
+	rm -rf $(VENV) demo-output site
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,8 @@ import pytest
 import netdecomp as nd
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
 
 
@@ -69,9 +71,21 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def test_the_index_and_the_site_list_every_page():
+    pages = {page.relative_to(ROOT / "docs").as_posix() for page in MANUAL}
+    for listing in ("docs/index.md", "mkdocs.yml"):
+        text = (ROOT / listing).read_text(encoding="utf-8")
+        assert set(re.findall(r"[\w/-]+\.md", text)) | {"index.md"} == pages
+
+
+def test_the_architecture_has_the_floors_that_are_enforced():
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    contract = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    floors = re.findall(r"^\| (`.*?`) \|", text.split("## The engines")[0], re.MULTILINE)
+    names = [" | ".join(re.findall(r"`(\w+)", floor)) for floor in floors]
+    assert names == contract["tool"]["importlinter"]["contracts"][0]["layers"]
+    for path in re.findall(r"`([\w/]+(?:/|\.pyi?))`", text):
+        assert (ROOT / "src/netdecomp" / path).exists() or (ROOT / path).exists(), path
 
 
 def test_the_api_page_has_every_public_name():

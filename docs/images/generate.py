@@ -15,6 +15,8 @@ from scipy.spatial import Delaunay, KDTree
 
 import netdecomp as nd
 from netdecomp import cli
+from netdecomp.graph import trusted
+from netdecomp.viz.panels import side_by_side
 
 FOLDER = Path(__file__).resolve().parent
 
@@ -36,9 +38,17 @@ def plate(n, width, holes=()):
     return nd.Graph(graph.indptr, graph.indices, coordinates=points)
 
 
-def mesh(scratch):
-    G = plate(4000, 2.6, [(0.62, 0.5, 0.19), (1.95, 0.5, 0.19)])
-    nd.plot(G, nd.decompose(G, max_radius=6), scratch / "mesh.png", size=10, dpi=160)
+def three(scratch):
+    G = plate(5000, 1, [(0.5, 0.5, 0.17)])
+    ends = G.coordinates[G.edges()]
+    lengths = nd.Graph.from_edges(G.n, G.edges(), np.hypot(*(ends[:, 0] - ends[:, 1]).T))
+    G = trusted(G.indptr, G.indices, coordinates=G.coordinates, weights=lengths.weights)
+    results = {
+        "Blocks: a cap on size": nd.blocks(G, 80),
+        "Zones: a cap on distance": nd.zones(G, 0.13),
+        "The paper's carving": nd.decompose(G),
+    }
+    side_by_side(G, results, scratch / "three.png", dpi=110)
 
 
 def kinds(scratch):
@@ -84,7 +94,7 @@ def keep(path):
 
 
 if __name__ == "__main__":
-    makers = {maker.__name__: maker for maker in (mesh, kinds, depots, replay, claims)}
+    makers = {maker.__name__: maker for maker in (three, kinds, depots, replay, claims)}
     if unknown := set(sys.argv[1:]) - makers.keys():
         raise SystemExit(f"there is no picture {unknown.pop()}; choose from {', '.join(makers)}")
     for name in sys.argv[1:] or makers:

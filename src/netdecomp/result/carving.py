@@ -14,7 +14,19 @@ from .clustering import Clustering
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Carving(Clustering):
-    """One ball carving: non-adjacent clusters among the `living` nodes; -1 for all others."""
+    """One ball carving: non-adjacent clusters among the `living` nodes; -1 for all others.
+
+    Attributes
+    ----------
+    living : ndarray of bool
+        By node index, whether the node took part.
+    cluster : ndarray of int32
+        By node index; -1 for a node that died or did not take part.
+    trees : Trees
+        The clusters' Steiner trees.
+    radius : int
+        The greatest depth of a member in its cluster's tree.
+    """
 
     living: Bools
 

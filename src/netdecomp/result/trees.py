@@ -17,12 +17,16 @@ class Trees:
     Every engine gives the same rows in the same order: first each member's row in its own
     cluster's tree, by node; then the relays (nodes in the tree of a cluster that they do not
     belong to), by node and cluster. Branches that lead to no member are pruned.
+
+    Attributes
+    ----------
+    cluster, node, parent : ndarray of int32
+        By row: the tree, the node's index, and its parent's index, which is -1 at a root.
     """
 
     cluster: Int32s
     node: Int32s
     parent: Int32s
-    """A node index; -1 at a root."""
 
     def __len__(self) -> int:
         return len(self.node)

@@ -75,8 +75,9 @@ def _check_maximal(
 ) -> None:
     """No cut edge joins two blocks that would fit in one."""
     ours, theirs = sizes[cluster[tail]], sizes[cluster[head]]
-    whole = cap < 2**53 and not np.any(sizes % 1)
-    fits = ours <= float(cap) * (1 if whole else 1 - ROUNDING) - theirs
+    unit = 2.0**-20 if cap < 2**32 else 1  # sums of multiples of this are exact below the cap
+    exact = cap < 2**53 and not np.any(sizes % unit)
+    fits = ours <= float(cap) * (1 if exact else 1 - ROUNDING) - theirs
     text = "the adjacent blocks of nodes {} and {} have sizes %s and %s, and would fit in one"
     audit.fail_each("maximality", fits, lambda i: (text % (ours[i], theirs[i]), tail[i], head[i]))
 
