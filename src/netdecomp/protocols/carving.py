@@ -1,19 +1,22 @@
 """One ball carving as a node program (Theorem 2.2; balanced, Theorems 3.4 and 4.1).
 
-Silence carries the common case: no proposal, a count of zero, "killed and stalled", "one level
-up", "red". A node sleeps until it has something to start or a message involves it.
+The usual outcomes take no message. A node that hears nothing in time concludes "no proposal", "a
+count of zero", "killed and stalled", "one level up" or "red". So it can sleep until it has
+something to start, or a message involves it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Awaitable
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
 
 from .._runtime.checks import integer
-from ..congest import Knowledge, Layout, Node, duration, exchange, exchange_rounds
+from ..congest import Inbox, Knowledge, Layout, Node, duration, exchange
 from ..theory.schedule import Schedule
 from .cluster_coloring import BLUE, Membership, color_clusters
-from .timetable import Phase, Timetable
+from .timetable import Phase, Step, Timetable
 from .trees import Forest, Place
 from .virtual import Cell, VirtualNode, real_depth
 
@@ -97,27 +100,37 @@ def _timetable(known: Knowledge, schedule: Schedule, color: int, cell_radius: in
         carver = _Carver(node, schedule, color, Cell(0, cell_radius, Place(None, 0)))
         for number in range(schedule.phases):
             carver.phase = number
-            marks = [node.round]
-            for part in (carver.choose_bits, carver.step, carver.close_phase):
-                await part()
-                marks.append(node.round)
             start = phases[-1].end if phases else 0
-            first_step, step_rounds = start + marks[1] - marks[0], marks[2] - marks[1]
-            closing = first_step + schedule.steps_per_phase(color) * step_rounds
-            end = closing + marks[3] - marks[2]
-            phases.append(Phase(number, start, first_step, step_rounds, closing, end))
+            first_step = start + await rounds_of(node, carver.choose_bits())
+            step = await carver.time_step()
+            closing = first_step + schedule.steps_per_phase(color) * step.rounds
+            end = closing + await rounds_of(node, carver.close_phase())
+            phases.append(Phase(number, start, first_step, step, closing, end))
 
     duration(known, rehearse)
     return Timetable(tuple(phases))
 
 
-class _Seat(NamedTuple):
-    """Where a living neighbour is."""
+async def rounds_of(node: Node, operation: Awaitable[object]) -> int:
+    start = node.round
+    await operation
+    return node.round - start
 
-    cluster: int
-    depth: int
-    name: int  # its identifier, or its cell's
-    real_depth: int  # only kept for cells
+
+@lru_cache(maxsize=256)
+def _layouts(schedule: Schedule, color: int, id_bits: int, cell_radius: int) -> tuple[Layout, ...]:
+    """Those of a greeting, of an offer within a cell, and of the news of a move."""
+    rank_bits, depth = (2 * schedule.levels + 1).bit_length(), schedule.radius_bound(color)
+    real_bits = real_depth(depth, cell_radius).bit_length() if cell_radius else 0
+    return (
+        Layout(id_bits, cell_radius.bit_length(), 1),
+        Layout(rank_bits, id_bits, depth.bit_length(), id_bits, real_bits),
+        Layout(rank_bits, id_bits, depth.bit_length(), real_bits, 2),
+    )
+
+
+_Neighbor: TypeAlias = tuple[int, int, int, int]
+"""A living neighbour's cluster, depth, identifier (or its cell's), and depth in real edges."""
 
 
 class _Carver:
@@ -125,64 +138,64 @@ class _Carver:
 
     def __init__(self, node: Node, schedule: Schedule, color: int, cell: Cell) -> None:
         self.node, self.schedule, self.color, self.cell = node, schedule, color, cell
-        self.patience, self.max_depth = schedule.patience_of(color), schedule.radius_bound(color)
+        self.max_depth, self.levels = schedule.radius_bound(color), schedule.levels
+        self.balanced, self.uses_tokens = schedule.balanced, schedule.uses_tokens
         self.virtual = VirtualNode(node, cell)
         self.forest = Forest(node, *_bounds(schedule, color, 0, cell.radius), {cell.id: cell.place})
         self.phase = self.timed_for = 0
 
         self.cluster: int | None = cell.id
-        self.neighbors: dict[int, _Seat] = {}  # the living ones, by port
+        self.neighbors: dict[int, _Neighbor] = {}  # the living ones, by port
         self.names: dict[int, int] = {}  # the identifiers of all that took part, by port
         # Of its own and the adjacent clusters: the phases grown through, and when last blue.
         self.lag: dict[int, int] = {}
         self.blue_at: dict[int, int] = {}
         self.grew_through = -1  # the last phase that its own cluster grew through
 
+        self.wish: tuple[int, _Neighbor, int] | None = None  # the offer that it will propose to
         self.tokens = 1  # of the cluster whose root this is
         self.report: dict[int, int] = {}  # what it has to say when the phase closes, by tree
 
-        rank_bits = (2 * schedule.levels + 1).bit_length()
-        depth_bits = self.max_depth.bit_length()
-        real_bits = real_depth(self.max_depth, cell.radius).bit_length() if cell.radius else 0
-        self.offer = Layout(rank_bits, node.id_bits, depth_bits, node.id_bits, real_bits)
-        self.news = Layout(rank_bits, node.id_bits, depth_bits, real_bits, 2)
+        self.card, self.offer, self.news = _layouts(schedule, color, node.id_bits, cell.radius)
 
     def level(self, cluster: int) -> int:
-        return min(self.phase - self.lag.get(cluster, 0), self.schedule.levels)
+        return min(self.phase - self.lag.get(cluster, 0), self.levels)
 
     def rank(self, cluster: int) -> int:
         """Lower is stronger. The source of the bit is all that the balanced methods change."""
-        level = self.level(cluster)
-        if self.schedule.balanced:
+        level = self.phase - self.lag.get(cluster, 0)
+        if level > self.levels:
+            level = self.levels
+        if self.balanced:
             return 2 * level + (self.blue_at.get(cluster) != level)
         return 2 * level + 1 - (cluster >> level & 1)
 
-    def foreign(self) -> dict[int, _Seat]:
-        """A living node's neighbours in other clusters."""
-        if self.cluster is None:
-            return {}
-        return {port: seat for port, seat in self.neighbors.items() if seat.cluster != self.cluster}
-
-    def best_offer(self) -> tuple[tuple[int, ...], int] | None:
-        """The rank and seat of the neighbour to propose to, and its port."""
-        own, best = self.cluster, None
+    def foreign(self) -> dict[int, int]:
+        """The clusters of a living node's neighbours by port, other than its own."""
+        own = self.cluster
         if own is None:
-            return None
-        for port, seat in self.neighbors.items():
-            if seat.cluster != own:
-                offer = (self.rank(seat.cluster), *seat), port
-                if best is None or offer < best:
-                    best = offer
-        return best if best and best[0][0] < self.rank(own) else None
+            return {}
+        return {port: seen[0] for port, seen in self.neighbors.items() if seen[0] != own}
+
+    def best_offer(self) -> tuple[int, _Neighbor, int] | None:
+        """The rank, place and port of the strongest neighbour in another cluster, if any."""
+        own, best = self.cluster, None
+        if own is not None:
+            for port, neighbor in self.neighbors.items():
+                if neighbor[0] != own:
+                    offer = self.rank(neighbor[0]), neighbor, port
+                    if best is None or offer < best:
+                        best = offer
+        return best
 
     def rivals(self) -> dict[int, int]:
         """The adjacent clusters of its level by port, if its own is new there and needs a bit."""
-        if not self.schedule.balanced or self.cluster is None:
+        if self.cluster is None:
             return {}
         level = self.level(self.cluster)
-        if level == self.schedule.levels or 0 <= self.grew_through == self.phase - 1:
+        if level == self.levels or 0 <= self.grew_through == self.phase - 1:
             return {}
-        return {p: s.cluster for p, s in self.foreign().items() if self.level(s.cluster) == level}
+        return {port: other for port, other in self.foreign().items() if self.level(other) == level}
 
     def expect_trees(self, phases: int) -> None:
         """Time the tree operations for the trees that so many phases can build."""
@@ -191,56 +204,65 @@ class _Carver:
             (self.forest.depth, self.forest.overlap), self.timed_for = bounds, phases
 
     async def run(self, timetable: Timetable) -> Carved:
+        """Sleep until a duty or a message, and take part in whatever is under way then."""
         node = self.node
         await self.greet()
-        origin, news_rounds = node.round, exchange_rounds(node, self.news.bits)
-        while (now := node.round - origin) < timetable.end:
-            duty = self.next_duty(timetable, now)
+        origin, over, phase = node.round, timetable.end, timetable.phases[0]
+        duty = 0
+        while (now := node.round - origin) < over:
+            if duty <= now:
+                if now >= phase.end:
+                    phase = timetable.phase_at(now)
+                duty = self.next_duty(phase, now, over)
             if duty > now:
                 if not await node.receive(origin + duty):
                     continue
                 now = node.round - origin - 1  # when the message was sent
-            phase = timetable.phase_at(now)
-            self.phase = phase.number
+                if now >= phase.end:
+                    phase = timetable.phase_at(now)
+                    self.phase = phase.number
             if now < phase.first_step:
                 node.catch_up(origin + phase.start)
                 await self.choose_bits()
-            elif now < phase.closing:
-                start = now - (now - phase.first_step) % phase.step_rounds
-                end = start + phase.step_rounds
-                if now >= end - news_rounds:  # the usual case, and a short cut
-                    node.catch_up(origin + end - news_rounds)
-                    await self.announce(0)
-                else:
-                    node.catch_up(origin + start)
-                    await self.step(last=end == phase.closing)
-            else:
+            elif now >= phase.closing:
                 node.catch_up(origin + phase.closing)
                 await self.close_phase()
+            else:
+                step = phase.step
+                start = now - (now - phase.first_step) % step.rounds
+                if now < start + step.announce:
+                    last = start + step.rounds == phase.closing
+                    if not await self.step(origin + start, step, last):
+                        continue
+                elif step.rounds - step.announce == 1:
+                    self.hear(node.inbox)
+                else:
+                    node.catch_up(origin + start + step.announce)
+                    await self.announce(0)
+            duty = 0  # something may have changed
         return await self.finish()
 
-    def next_duty(self, timetable: Timetable, now: int) -> int:
+    def next_duty(self, phase: Phase, now: int, over: int) -> int:
         """The next round at which this node may have something to start, unless it hears news."""
-        phase = timetable.phase_at(now)
-        self.phase = phase.number
-        if now == phase.start and self.rivals():
+        self.phase, self.wish = phase.number, None
+        if self.balanced and now == phase.start and self.rivals():
             return now
-        if now < phase.closing and self.best_offer():
-            return max(now, phase.first_step)
+        best = self.best_offer()
+        if best and now < phase.closing and best[0] < self.rank(self.cluster or 0):
+            self.wish = best
+            return now if now > phase.first_step else phase.first_step
         if self.report:
             return phase.closing
-        return phase.end if self.foreign() else timetable.end
+        return phase.end if best else over
 
     async def greet(self) -> None:
-        node = self.node
-        depth_bits = self.cell.radius.bit_length()
-        card = Layout(node.id_bits, depth_bits, 1)
+        node, card = self.node, self.card
         own = card.pack(self.cell.id, self.cell.place.depth, 1)
         with node.stage("greet"):
             cards = await exchange(node, dict.fromkeys(node.ports, own), card.bits)
         for port, message in cards.items():
             name, depth, _ = card.unpack(message)
-            self.names[port], self.neighbors[port] = name, _Seat(name, 0, name, depth)
+            self.names[port], self.neighbors[port] = name, (name, 0, name, depth)
 
     async def choose_bits(self) -> None:
         """Clusters that are new to their level get a balanced colouring as their bit.
@@ -248,7 +270,7 @@ class _Carver:
         Proposition 4.3 extends them through higher levels first. That would add no node here:
         a cluster that has just risen was stalling, so no neighbour is above it (Proposition 2.13).
         """
-        if not self.schedule.balanced:
+        if not self.balanced:
             return
         self.expect_trees(self.phase)
         own = self.cluster
@@ -261,55 +283,97 @@ class _Carver:
     async def tell_neighbors(self, flag: bool) -> set[int]:
         """The clusters, its own or adjacent, whose members raise a flag."""
         heard = await exchange(self.node, dict.fromkeys(self.foreign(), 1) if flag else {}, 1)
-        flagged = {self.neighbors[port].cluster for port in heard}
+        flagged = {self.neighbors[port][0] for port in heard}
         return flagged | {self.cluster} if flag and self.cluster is not None else flagged
 
-    async def step(self, last: bool = False) -> None:
-        """Nodes propose, each root counts and decides, and the proposers join or die."""
-        node, forest, home = self.node, self.forest, self.cluster
+    async def time_step(self) -> Step:
+        """In a rehearsal: the parts of a step in this phase."""
+        node, forest = self.node, self.forest
         self.expect_trees(self.phase + 1)
+        agree = await rounds_of(node, self.virtual.least(None, self.offer))
+        attach = await rounds_of(node, self.virtual.attach(forest, None, None, 0))
+        up, down = forest.rounds(self.schedule.n.bit_length()), forest.rounds(1)
+        news = await rounds_of(node, self.announce(0))
+        stages = ("propose", agree + 1), ("count", up), ("decide", down + 1 + attach)
+        return Step(*accumulate([agree, 1, up, down, 1 + attach, news]), stages)  # type: ignore
 
-        with node.stage("propose"):
-            own, port = self.best_offer() or (None, -1)
-            offer, speaks = await self.virtual.least(own, self.offer)
-            rank, target, depth, _, real = offer or (0, 0, 0, 0, 0)
-            # Only too small a guess at n can lead a node back to a tree that it has left.
-            proposes = offer is not None and depth < self.max_depth and target not in forest
-            proposers = await exchange(node, {port: 1} if proposes and speaks else {}, 1)
+    async def step(self, start: int, times: Step, last: bool) -> bool:
+        """Nodes propose, each root counts and decides, and the proposers join or die.
 
-        with node.stage("count"):
+        A node may enter late and leave early. Returns whether it stayed to the end.
+        """
+        node, forest, home = self.node, self.forest, self.cluster
+        if self.timed_for != self.phase + 1:
+            self.expect_trees(self.phase + 1)
+        counting, deciding, answering = start + times[1], start + times[2], start + times[3]
+
+        # Propose to the strongest adjacent cluster.
+        offer, port, idle = None, -1, answering
+        if node.round < counting:
+            if self.wish:
+                rank, neighbor, port = self.wish
+                offer = (rank, *neighbor)
+            with node.stage("propose"):
+                speaks = True
+                if self.cell.radius:
+                    node.catch_up(start)
+                    offer, speaks = await self.virtual.least(offer, self.offer)
+                rank, target, depth, _, real = offer or (0, 0, 0, 0, 0)
+                # Only too small a guess at n can lead a node back to a tree that it has left.
+                proposes = offer is not None and depth < self.max_depth and target not in forest
+                if proposes and speaks:
+                    node.send(port, 1, 1)
+            if offer:
+                node.book(start, times.stages)
+                idle += 1  # the answer takes a round
+            await node.receive(idle)
+        proposers = node.inbox if node.round == counting else {}
+
+        # Count the proposals up each tree. The root decides, and tells those that have any.
+        if node.round <= deciding and node.inbox:
             bits = self.schedule.n.bit_length()
             mask = (1 << bits) - 1
             counts = {} if home is None else {home: len(proposers) & mask}
-            parts = await forest.gather(counts, bits, lambda terms: sum(terms) & mask)
-
-        with node.stage("decide"):
-            asked = (tree for tree in forest.roots if tree in parts)
-            verdict = {tree: 1 for tree in asked if self.accepts(sum(parts[tree].values()) & mask)}
-            if last and self.schedule.uses_tokens:
+            with node.stage("count"):
+                window = counting, deciding, idle
+                parts = await forest.gather(counts, bits, lambda n: sum(n) & mask, False, window)
+            verdict = {}
+            for tree in forest.roots:
+                if tree in parts and self.accepts(sum(parts[tree].values()) & mask):
+                    verdict[tree] = 1
+            if last and verdict and self.uses_tokens:
                 self.report = verdict
-            welcome = {}
-            if home in await forest.scatter(verdict, 1, routes=parts):
-                welcome = proposers
-                for child in proposers:
-                    forest.adopt(home, child)
-            let_in = await exchange(node, welcome, 1)
-            entry = (real if self.cell.radius else depth) + 1
-            joins = await self.virtual.attach(
-                forest, target if proposes else None, port if let_in else None, entry
-            )
+            with node.stage("decide"):
+                window = deciding, answering, idle
+                if home in await forest.scatter(verdict, 1, parts, (), window) and proposers:
+                    await node.receive(answering)
+                    for child in proposers:
+                        forest.adopt(home, child)
+                        node.send(child, 1, 1)
+        if offer is None or home is None:
+            if not (last and self.report):
+                return False
+            await node.receive(start + times.announce)
+            await self.announce(0)
+            return True
 
-        news = 0
-        if offer is not None and home is not None:
-            if not self.schedule.uses_tokens and self.cell.place.parent is None:
-                self.report = {home: 1}
-            self.cluster, news = None, _DIED
-            if joins:
-                self.cluster = target
-                self.learn(target, rank)
-                real = forest.places[target].depth if self.cell.radius else 0
-                news = self.news.pack(rank, target, depth + 1, real, _JOINED)
+        # Join the cluster if it said yes, and else die.
+        await node.receive(idle)
+        entry = (real if self.cell.radius else depth) + 1
+        with node.stage("decide"):
+            joins = await self.virtual.attach(
+                forest, target if proposes else None, port if node.inbox else None, entry
+            )
+        if not self.uses_tokens and self.cell.place.parent is None:
+            self.report = {home: 1}
+        self.cluster, news = None, _DIED
+        if joins:
+            self.cluster = target
+            self.learn(target, rank)
+            real = forest.places[target].depth if self.cell.radius else 0
+            news = self.news.pack(rank, target, depth + 1, real, _JOINED)
         await self.announce(news)
+        return True
 
     def accepts(self, proposals: int) -> bool:
         """A root's decision, and what it does to the cluster's tokens."""
@@ -317,27 +381,30 @@ class _Carver:
         return accepted
 
     def learn(self, cluster: int, rank: int) -> None:
-        level, red = divmod(rank, 2)
-        self.lag[cluster], self.blue_at[cluster] = self.phase - level, -1 if red else level
+        self.lag[cluster] = self.phase - (level := rank >> 1)
+        if self.balanced:
+            self.blue_at[cluster] = -1 if rank & 1 else level
 
     async def announce(self, news: int) -> None:
         """Tell the living neighbours of a move or a death, and hear of theirs."""
         with self.node.stage("announce"):
             messages = dict.fromkeys(self.neighbors, news) if news else {}
-            heard = await exchange(self.node, messages, self.news.bits)
+            self.hear(await exchange(self.node, messages, self.news.bits))
+
+    def hear(self, heard: Inbox) -> None:
         for port, message in heard.items():
             if message == _DIED:
                 del self.neighbors[port]
             else:
                 rank, cluster, depth, real, _ = self.news.unpack(message)
-                self.neighbors[port] = _Seat(cluster, depth, self.names[port], real)
+                self.neighbors[port] = cluster, depth, self.names[port], real
                 self.learn(cluster, rank)
 
     async def close_phase(self) -> None:
         """ggr: a cluster that grew to the end keeps its level. rg: roots count who has left."""
         self.expect_trees(self.phase + 1)
         report, self.report = self.report, {}
-        if not self.schedule.uses_tokens:
+        if not self.uses_tokens:
             with self.node.stage("sizes"):
                 left = await self.forest.sum(report, self.schedule.n.bit_length())
             self.tokens -= sum(left.values())
@@ -353,7 +420,7 @@ class _Carver:
         """Part the clusters that still touch, which takes too small a guess at n, and prune."""
         self.expect_trees(self.schedule.phases)
         own = self.cluster
-        touches = own is not None and any(seat.cluster < own for seat in self.neighbors.values())
+        touches = own is not None and any(seen[0] < own for seen in self.neighbors.values())
         with self.node.stage("prune"):
             yields, _ = await self.virtual.least(() if touches else None, Layout())
             if yields is not None:

@@ -11,7 +11,7 @@ unchanged bits travel as silence, and on an uncrowded edge a whole number is one
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from ..congest import Node
@@ -42,27 +42,45 @@ def pipeline_rounds(bandwidth: int, depth: int, overlap: int, bits: int) -> int:
 class Pipeline:
     """The lanes of one node during one tree operation, which began at round `start`."""
 
-    __slots__ = ("_bits", "_chunk", "_high_first", "_node", "_start", "_tick", "_unsent")
+    __slots__ = ("_bits", "_chunk", "_high_first", "_node", "_start", "_tick", "_whole", "unsent")
 
     def __init__(self, node: Node, start: int, overlap: int, bits: int, high_first: bool) -> None:
         self._node, self._start, self._bits, self._high_first = node, start, bits, high_first
         self._chunk = node.bandwidth // overlap or 1
         self._tick = -(-overlap // node.bandwidth)
-        self._unsent: dict[Lane, tuple[int, int, int]] = {}
+        self._whole = self._tick == 1 and bits <= node.bandwidth  # a number fits in a message
+        self.unsent: dict[Lane, tuple[int, int, int]] = {}
 
     def put(self, lane: Lane, lanes: int, first_tick: int, change: int) -> None:
         """Queue a change of the number on a lane, one of `lanes` on its edge."""
-        if lane in self._unsent:
-            change ^= self._unsent.pop(lane)[0]
+        if lane in self.unsent:
+            change ^= self.unsent.pop(lane)[0]
         if change:
-            self._unsent[lane] = change, lanes, first_tick
+            self.unsent[lane] = change, lanes, first_tick
 
     def flush(self, end: int) -> int:
         """Send what is due now. Return the round when more is due, or else `end`."""
+        node = self._node
+        if self._whole:  # the usual case: each number is on time, and has its edge to itself
+            now, wake, unsent = node.round - self._start, end, self.unsent
+            for _, lanes, first_tick in unsent.values():
+                if lanes > 1 or first_tick < now:
+                    break
+            else:
+                self.unsent = {}
+                for lane, entry in unsent.items():
+                    if entry[2] == now:
+                        node.send(lane[0], entry[0], self._bits)
+                    else:
+                        self.unsent[lane], wake = entry, min(wake, self._start + entry[2])
+                return wake
+        return self._flush_chunks(end)
+
+    def _flush_chunks(self, end: int) -> int:
         node, bits, chunk, tick = self._node, self._bits, self._chunk, self._tick
         now, wake = node.round, end
         frames: dict[int, tuple[int, int]] = {}
-        for lane, (change, lanes, first_tick) in list(self._unsent.items()):
+        for lane, (change, lanes, first_tick) in list(self.unsent.items()):
             abreast = -(-lanes // tick)
             width = min(node.bandwidth // abreast, bits)
             turn, position = divmod(lane[1], abreast)
@@ -75,7 +93,7 @@ class Pipeline:
                     j = max(j, (first - width) // chunk + 1)
                 if origin + j * tick > now:
                     wake = min(wake, origin + j * tick)
-                    self._unsent[lane] = change, lanes, first_tick
+                    self.unsent[lane] = change, lanes, first_tick
                     break
                 shift = self._shift(j, width)
                 piece = change >> shift & ((1 << width) - 1)
@@ -85,19 +103,27 @@ class Pipeline:
                 change ^= piece << shift
                 j += 1
             else:
-                del self._unsent[lane]
+                del self.unsent[lane]
         for port, (frame, size) in frames.items():
             node.send(port, frame, size)
         return wake
 
     def read(
         self, port: int, frame: int, lanes: Mapping[int, Sequence[Branch]], base: int, slope: int
-    ) -> Iterator[tuple[int, Branch, int]]:
+    ) -> list[tuple[int, Branch, int]]:
         """The changes in a frame that has just arrived, each with its lane's number and branch.
 
         The sender's first tick in a tree is ``base + slope * depth``, with this node's depth.
         """
         branches = lanes.get(port, ())
+        if self._whole and len(branches) == 1:
+            branch = branches[0]
+            if (
+                self._node.round - 1 - self._start == base + slope * branch.depth
+                and 0 < frame < 1 << self._bits
+            ):
+                return [(0, branch, frame)]
+        changes = []
         abreast = -(-len(branches) // self._tick) or 1
         width = min(self._node.bandwidth // abreast, self._bits)
         tick, turn = divmod(self._node.round - 1 - self._start, self._tick)
@@ -110,9 +136,10 @@ class Pipeline:
                         f"a message on port {port} fits no tree: neighbours must agree on their"
                         " places, and call the same operation in the same round"
                     )
-                yield number, branches[number], piece << self._shift(j, width)
+                changes.append((number, branches[number], piece << self._shift(j, width)))
             frame >>= width
             number += 1
+        return changes
 
     def _shift(self, j: int, width: int) -> int:
         """The lowest bit that a lane carries along with chunk j."""

@@ -10,6 +10,19 @@ from typing import NamedTuple
 from ..theory.schedule import Schedule as Schedule  # `protocols` exports it from here
 
 
+class Step(NamedTuple):
+    """Where each part of a step begins, counted from its start. A cell first agrees on an offer."""
+
+    propose: int
+    count_up: int
+    decide: int
+    answer: int
+    announce: int
+    rounds: int
+    stages: tuple[tuple[str, int], ...]
+    """For `Node.book`."""
+
+
 class Phase(NamedTuple):
     """The rounds of one phase, counted from the start of the first."""
 
@@ -17,7 +30,7 @@ class Phase(NamedTuple):
     start: int
     """Here the clusters get their bits, in the balanced methods."""
     first_step: int
-    step_rounds: int
+    step: Step
     closing: int
     """Here the steps are over, and the clusters settle their levels or sizes."""
     end: int

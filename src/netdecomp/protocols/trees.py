@@ -24,6 +24,12 @@ Fold: TypeAlias = Callable[[Iterable[int]], int]
 Parts: TypeAlias = dict[int, dict[Lane, int]]
 """By tree, the non-zero numbers that met at a node: from each child's lane, and its `OWN`."""
 
+Window: TypeAlias = tuple[int, int, int]
+"""The rounds at which an operation starts and ends, and the caller's next duty.
+
+A node that has done its part sleeps on past the end, until that duty or a later message.
+"""
+
 OWN: Lane = (-1, 0)
 
 
@@ -220,14 +226,18 @@ class Forest:
         return checked
 
     async def gather(
-        self, values: Values, bits: int, fold: Fold, high_first: bool = False
+        self,
+        values: Values,
+        bits: int,
+        fold: Fold,
+        high_first: bool = False,
+        window: Window | None = None,
     ) -> Parts:
         """`aggregate` without checks, which tells every node what came from where."""
-        node, length = self.node, self.rounds(bits)
-        start = node.window(length)
-        end = start + length
+        node = self.node
+        start, end, idle = window or self._window(bits)
         parts = {tree: {OWN: value} for tree, value in values.items() if value}
-        if node.round > end or not length:
+        if node.round > end or start == end:
             return parts
         inbox = node.inbox if node.round > start else {}
         if not parts and not inbox and not (inbox := await node.receive(end)):
@@ -236,7 +246,7 @@ class Forest:
         pipeline = Pipeline(node, start, self.overlap, bits, high_first)
         told: dict[int, int] = {}
         changed = {tree: self._branches[tree] for tree in parts}
-        while True:
+        while node.round <= end:
             for port, frame in inbox.items():
                 arrivals = pipeline.read(port, frame, self._below, self.depth - 1, -1)
                 for number, branch, change in arrivals:
@@ -251,8 +261,11 @@ class Forest:
                     lanes, first_tick = len(self._above[lane[0]]), self.depth - branch.depth
                     pipeline.put(lane, lanes, first_tick, total ^ told.get(tree, 0))
                     told[tree] = total
+                else:
+                    idle = end  # a root wants its result in time
             changed.clear()
-            inbox = await node.receive(pipeline.flush(end))
+            inbox = await node.receive(pipeline.flush(idle))
+        return parts
 
     async def scatter(
         self,
@@ -260,27 +273,28 @@ class Forest:
         bits: int,
         routes: Mapping[int, Iterable[Lane]] | None = None,
         extra: Iterable[tuple[int, Lane, int]] = (),
+        window: Window | None = None,
     ) -> dict[int, int]:
         """`broadcast` without checks, which returns only the non-zero numbers.
 
         With `routes`, a node passes a tree's number on to those lanes only. `extra` are
-        (tree, lane, number) that it sends to other children on its own account.
+        (tree, lane, number) that it sends to other children on its own account. With a `window`,
+        the number is one bit, and a node returns once it has passed on that of each route.
         """
-        node, length = self.node, self.rounds(bits)
-        start = node.window(length)
-        end = start + length
+        node = self.node
+        start, end, idle = window or self._window(bits)
         heard = {tree: value for tree, value in values.items() if value}
-        if node.round > end or not length:
+        if node.round > end or start == end:
             return heard
         inbox = node.inbox if node.round > start else {}
-        if not heard and not extra and not inbox and not (inbox := await node.receive(end)):
+        if not heard and not extra and not inbox and not (inbox := await node.receive(idle)):
             return heard
 
         pipeline = Pipeline(node, start, self.overlap, bits, False)
         for tree, lane, value in extra:
             pipeline.put(lane, len(self._below[lane[0]]), self._branches[tree].depth, value)
         changes = [(self._branches[tree], value) for tree, value in heard.items()]
-        while True:
+        while node.round <= end:
             for port, frame in inbox.items():
                 for _, branch, change in pipeline.read(port, frame, self._above, -1, 1):
                     heard[branch.tree] = heard.get(branch.tree, 0) ^ change
@@ -292,7 +306,16 @@ class Forest:
                     if lane != OWN:
                         pipeline.put(lane, len(self._below[lane[0]]), branch.depth, change)
             changes.clear()
-            inbox = await node.receive(pipeline.flush(end))
+            wake = pipeline.flush(idle)
+            if window and routes and len(heard) == len(routes) and not pipeline.unsent:
+                break
+            inbox = await node.receive(wake)
+        return heard
+
+    def _window(self, bits: int) -> Window:
+        length = self.rounds(bits)
+        start = self.node.window(length)
+        return start, start + length, start + length
 
 
 def _ones(bits: int) -> int:
