@@ -16,9 +16,9 @@ from .._runtime.checks import integer
 from ..congest import Inbox, Knowledge, Layout, Node, duration, exchange
 from ..theory.schedule import Schedule
 from .cluster_coloring import BLUE, Membership, color_clusters
-from .timetable import Phase, Step, Timetable
+from .timetable import Phase, Step, Timetable, constants
 from .trees import Forest, Place
-from .virtual import Cell, VirtualNode, real_depth
+from .virtual import Cell, VirtualNode
 
 _DIED, _JOINED = 1, 2
 
@@ -75,13 +75,7 @@ def carving_rounds(
 
 def cluster_forest(node: Node, schedule: Schedule, color: int = 0, cell_radius: int = 0) -> Forest:
     """A forest with no tree, and the bounds of the one that `carve` returns."""
-    return Forest(node, *_bounds(schedule, color, schedule.phases, cell_radius))
-
-
-def _bounds(schedule: Schedule, color: int, phases: int, cell_radius: int) -> tuple[int, int]:
-    """The depth in real edges and the overlap of the trees after so many phases."""
-    depth = max(schedule.depth_after(color, phases), min(phases, 1))
-    return real_depth(depth, cell_radius), schedule.overlap_after(phases)
+    return Forest(node, *constants(schedule, color, node.id_bits, cell_radius).tree_bounds[-1])
 
 
 @lru_cache(maxsize=256)
@@ -117,18 +111,6 @@ async def rounds_of(node: Node, operation: Awaitable[object]) -> int:
     return node.round - start
 
 
-@lru_cache(maxsize=256)
-def _layouts(schedule: Schedule, color: int, id_bits: int, cell_radius: int) -> tuple[Layout, ...]:
-    """Those of a greeting, of an offer within a cell, and of the news of a move."""
-    rank_bits, depth = (2 * schedule.levels + 1).bit_length(), schedule.radius_bound(color)
-    real_bits = real_depth(depth, cell_radius).bit_length() if cell_radius else 0
-    return (
-        Layout(id_bits, cell_radius.bit_length(), 1),
-        Layout(rank_bits, id_bits, depth.bit_length(), id_bits, real_bits),
-        Layout(rank_bits, id_bits, depth.bit_length(), real_bits, 2),
-    )
-
-
 _Neighbor: TypeAlias = tuple[int, int, int, int]
 """A living neighbour's cluster, depth, identifier (or its cell's), and depth in real edges."""
 
@@ -136,12 +118,17 @@ _Neighbor: TypeAlias = tuple[int, int, int, int]
 class _Carver:
     """The state of one node during one carving."""
 
+    __slots__ = (
+        *("node", "schedule", "color", "cell", "known", "virtual", "forest", "phase", "timed_for"),
+        *("cluster", "neighbors", "names", "lag", "blue_at", "grew_through"),
+        *("wish", "tokens", "report"),
+    )
+
     def __init__(self, node: Node, schedule: Schedule, color: int, cell: Cell) -> None:
         self.node, self.schedule, self.color, self.cell = node, schedule, color, cell
-        self.max_depth, self.levels = schedule.radius_bound(color), schedule.levels
-        self.balanced, self.uses_tokens = schedule.balanced, schedule.uses_tokens
+        self.known = known = constants(schedule, color, node.id_bits, cell.radius)
         self.virtual = VirtualNode(node, cell)
-        self.forest = Forest(node, *_bounds(schedule, color, 0, cell.radius), {cell.id: cell.place})
+        self.forest = Forest(node, *known.tree_bounds[0], {cell.id: cell.place})
         self.phase = self.timed_for = 0
 
         self.cluster: int | None = cell.id
@@ -156,17 +143,15 @@ class _Carver:
         self.tokens = 1  # of the cluster whose root this is
         self.report: dict[int, int] = {}  # what it has to say when the phase closes, by tree
 
-        self.card, self.offer, self.news = _layouts(schedule, color, node.id_bits, cell.radius)
-
     def level(self, cluster: int) -> int:
-        return min(self.phase - self.lag.get(cluster, 0), self.levels)
+        return min(self.phase - self.lag.get(cluster, 0), self.known.levels)
 
     def rank(self, cluster: int) -> int:
         """Lower is stronger. The source of the bit is all that the balanced methods change."""
         level = self.phase - self.lag.get(cluster, 0)
-        if level > self.levels:
-            level = self.levels
-        if self.balanced:
+        if level > self.known.levels:
+            level = self.known.levels
+        if self.known.balanced:
             return 2 * level + (self.blue_at.get(cluster) != level)
         return 2 * level + 1 - (cluster >> level & 1)
 
@@ -193,15 +178,15 @@ class _Carver:
         if self.cluster is None:
             return {}
         level = self.level(self.cluster)
-        if level == self.levels or 0 <= self.grew_through == self.phase - 1:
+        if level == self.known.levels or 0 <= self.grew_through == self.phase - 1:
             return {}
         return {port: other for port, other in self.foreign().items() if self.level(other) == level}
 
     def expect_trees(self, phases: int) -> None:
         """Time the tree operations for the trees that so many phases can build."""
         if phases != self.timed_for:
-            bounds = _bounds(self.schedule, self.color, phases, self.cell.radius)
-            (self.forest.depth, self.forest.overlap), self.timed_for = bounds, phases
+            self.forest.depth, self.forest.overlap = self.known.tree_bounds[phases]
+            self.timed_for = phases
 
     async def run(self, timetable: Timetable) -> Carved:
         """Sleep until a duty or a message, and take part in whatever is under way then."""
@@ -233,6 +218,8 @@ class _Carver:
                 if now < start + step.announce:
                     last = start + step.rounds == phase.closing
                     if not await self.step(origin + start, step, last):
+                        if self.report:
+                            duty = phase.closing
                         continue
                 elif step.rounds - step.announce == 1:
                     self.hear(node.inbox)
@@ -245,7 +232,7 @@ class _Carver:
     def next_duty(self, phase: Phase, now: int, over: int) -> int:
         """The next round at which this node may have something to start, unless it hears news."""
         self.phase, self.wish = phase.number, None
-        if self.balanced and now == phase.start and self.rivals():
+        if self.known.balanced and now == phase.start and self.rivals():
             return now
         best = self.best_offer()
         if best and now < phase.closing and best[0] < self.rank(self.cluster or 0):
@@ -256,7 +243,7 @@ class _Carver:
         return phase.end if best else over
 
     async def greet(self) -> None:
-        node, card = self.node, self.card
+        node, card = self.node, self.known.card
         own = card.pack(self.cell.id, self.cell.place.depth, 1)
         with node.stage("greet"):
             cards = await exchange(node, dict.fromkeys(node.ports, own), card.bits)
@@ -270,7 +257,7 @@ class _Carver:
         Proposition 4.3 extends them through higher levels first. That would add no node here:
         a cluster that has just risen was stalling, so no neighbour is above it (Proposition 2.13).
         """
-        if not self.balanced:
+        if not self.known.balanced:
             return
         self.expect_trees(self.phase)
         own = self.cluster
@@ -290,7 +277,7 @@ class _Carver:
         """In a rehearsal: the parts of a step in this phase."""
         node, forest = self.node, self.forest
         self.expect_trees(self.phase + 1)
-        agree = await rounds_of(node, self.virtual.least(None, self.offer))
+        agree = await rounds_of(node, self.virtual.least(None, self.known.offer))
         attach = await rounds_of(node, self.virtual.attach(forest, None, None, 0))
         up, down = forest.rounds(self.schedule.n.bit_length()), forest.rounds(1)
         news = await rounds_of(node, self.announce(0))
@@ -317,10 +304,12 @@ class _Carver:
                 speaks = True
                 if self.cell.radius:
                     node.catch_up(start)
-                    offer, speaks = await self.virtual.least(offer, self.offer)
+                    offer, speaks = await self.virtual.least(offer, self.known.offer)
                 rank, target, depth, _, real = offer or (0, 0, 0, 0, 0)
                 # Only too small a guess at n can lead a node back to a tree that it has left.
-                proposes = offer is not None and depth < self.max_depth and target not in forest
+                proposes = (
+                    offer is not None and depth < self.known.max_depth and target not in forest
+                )
                 if proposes and speaks:
                     node.send(port, 1, 1)
             if offer:
@@ -331,17 +320,16 @@ class _Carver:
 
         # Count the proposals up each tree. The root decides, and tells those that have any.
         if node.round <= deciding and node.inbox:
-            bits = self.schedule.n.bit_length()
-            mask = (1 << bits) - 1
-            counts = {} if home is None else {home: len(proposers) & mask}
+            bits, total = self.known.count_bits, self.known.total
+            counts = {} if home is None else {home: total((len(proposers),))}
             with node.stage("count"):
                 window = counting, deciding, idle
-                parts = await forest.gather(counts, bits, lambda n: sum(n) & mask, False, window)
+                parts = await forest.gather(counts, bits, total, False, window)
             verdict = {}
             for tree in forest.roots:
-                if tree in parts and self.accepts(sum(parts[tree].values()) & mask):
+                if tree in parts and self.accepts(total(parts[tree].values())):
                     verdict[tree] = 1
-            if last and verdict and self.uses_tokens:
+            if last and verdict and self.known.uses_tokens:
                 self.report = verdict
             with node.stage("decide"):
                 window = deciding, answering, idle
@@ -351,27 +339,25 @@ class _Carver:
                         forest.adopt(home, child)
                         node.send(child, 1, 1)
         if offer is None or home is None:
-            if not (last and self.report):
-                return False
-            await node.receive(start + times.announce)
-            await self.announce(0)
-            return True
+            return False
 
         # Join the cluster if it said yes, and else die.
-        await node.receive(idle)
-        entry = (real if self.cell.radius else depth) + 1
-        with node.stage("decide"):
-            joins = await self.virtual.attach(
-                forest, target if proposes else None, port if node.inbox else None, entry
-            )
-        if not self.uses_tokens and self.cell.place.parent is None:
+        if node.round < idle:
+            await node.receive(idle)
+        if self.cell.radius:
+            with node.stage("decide"):
+                tree, entrance = target if proposes else None, port if node.inbox else None
+                joins = await self.virtual.attach(forest, tree, entrance, real + 1)
+        elif joins := bool(node.inbox):
+            forest.join(target, port, depth + 1)
+        if not self.known.uses_tokens and self.cell.place.parent is None:
             self.report = {home: 1}
         self.cluster, news = None, _DIED
         if joins:
             self.cluster = target
             self.learn(target, rank)
             real = forest.places[target].depth if self.cell.radius else 0
-            news = self.news.pack(rank, target, depth + 1, real, _JOINED)
+            news = self.known.news.pack(rank, target, depth + 1, real, _JOINED)
         await self.announce(news)
         return True
 
@@ -382,21 +368,26 @@ class _Carver:
 
     def learn(self, cluster: int, rank: int) -> None:
         self.lag[cluster] = self.phase - (level := rank >> 1)
-        if self.balanced:
+        if self.known.balanced:
             self.blue_at[cluster] = -1 if rank & 1 else level
 
     async def announce(self, news: int) -> None:
         """Tell the living neighbours of a move or a death, and hear of theirs."""
         with self.node.stage("announce"):
-            messages = dict.fromkeys(self.neighbors, news) if news else {}
-            self.hear(await exchange(self.node, messages, self.news.bits))
+            node, bits = self.node, self.known.news.bits
+            if news and len(self.neighbors) == node.degree and bits <= node.bandwidth:
+                node.send_all(news, bits)
+                self.hear(await node.receive(node.round + 1))
+            else:
+                messages = dict.fromkeys(self.neighbors, news) if news else {}
+                self.hear(await exchange(node, messages, bits))
 
     def hear(self, heard: Inbox) -> None:
         for port, message in heard.items():
             if message == _DIED:
                 del self.neighbors[port]
             else:
-                rank, cluster, depth, real, _ = self.news.unpack(message)
+                rank, cluster, depth, real, _ = self.known.news.unpack(message)
                 self.neighbors[port] = cluster, depth, self.names[port], real
                 self.learn(cluster, rank)
 
@@ -404,7 +395,7 @@ class _Carver:
         """ggr: a cluster that grew to the end keeps its level. rg: roots count who has left."""
         self.expect_trees(self.phase + 1)
         report, self.report = self.report, {}
-        if not self.uses_tokens:
+        if not self.known.uses_tokens:
             with self.node.stage("sizes"):
                 left = await self.forest.sum(report, self.schedule.n.bit_length())
             self.tokens -= sum(left.values())

@@ -125,7 +125,7 @@ class Forest:
         branch.children.append(self._open_lane(self._below, port, branch))
 
     def _open_lane(self, lanes: dict[int, list[Branch]], port: int, branch: Branch) -> Lane:
-        if port not in self.node.ports:
+        if not 0 <= index(port) < self.node.degree:
             raise InputError(f"there is no port {port}: the node has {self.node.degree}")
         sharing = lanes.setdefault(port, [])
         if len(sharing) == self.overlap:
