@@ -10,17 +10,16 @@ from __future__ import annotations
 from collections.abc import Awaitable
 from functools import lru_cache
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from .._runtime.checks import integer
-from ..congest import Inbox, Knowledge, Layout, Node, duration, exchange
+from ..congest import Knowledge, Layout, Node, duration, exchange
 from ..theory.schedule import Schedule
 from .cluster_coloring import BLUE, Membership, color_clusters
+from .surroundings import DIED, JOINED, Neighbor, Surroundings
 from .timetable import Phase, Step, Timetable, constants
 from .trees import Forest, Place
 from .virtual import Cell, VirtualNode
-
-_DIED, _JOINED = 1, 2
 
 
 class Carved(NamedTuple):
@@ -95,92 +94,48 @@ def _timetable(known: Knowledge, schedule: Schedule, color: int, cell_radius: in
         for number in range(schedule.phases):
             carver.phase = number
             start = phases[-1].end if phases else 0
-            first_step = start + await rounds_of(node, carver.choose_bits())
+            first_step = start + await _rounds_of(node, carver.choose_bits())
             step = await carver.time_step()
             closing = first_step + schedule.steps_per_phase(color) * step.rounds
-            end = closing + await rounds_of(node, carver.close_phase())
+            end = closing + await _rounds_of(node, carver.close_phase())
             phases.append(Phase(number, start, first_step, step, closing, end))
 
     duration(known, rehearse)
     return Timetable(tuple(phases))
 
 
-async def rounds_of(node: Node, operation: Awaitable[object]) -> int:
+async def _rounds_of(node: Node, operation: Awaitable[object]) -> int:
     start = node.round
     await operation
     return node.round - start
 
 
-_Neighbor: TypeAlias = tuple[int, int, int, int]
-"""A living neighbour's cluster, depth, identifier (or its cell's), and depth in real edges."""
-
-
-class _Carver:
+class _Carver(Surroundings):
     """The state of one node during one carving."""
 
     __slots__ = (
-        *("node", "schedule", "color", "cell", "known", "virtual", "forest", "phase", "timed_for"),
-        *("cluster", "neighbors", "names", "lag", "blue_at", "grew_through"),
-        *("wish", "tokens", "report"),
+        "cell",
+        "color",
+        "forest",
+        "node",
+        "report",
+        "schedule",
+        "timed_for",
+        "tokens",
+        "virtual",
+        "wish",
     )
 
     def __init__(self, node: Node, schedule: Schedule, color: int, cell: Cell) -> None:
         self.node, self.schedule, self.color, self.cell = node, schedule, color, cell
-        self.known = known = constants(schedule, color, node.id_bits, cell.radius)
+        super().__init__(constants(schedule, color, node.id_bits, cell.radius), cell.id)
         self.virtual = VirtualNode(node, cell)
-        self.forest = Forest(node, *known.tree_bounds[0], {cell.id: cell.place})
-        self.phase = self.timed_for = 0
+        self.forest = Forest(node, *self.known.tree_bounds[0], {cell.id: cell.place})
+        self.timed_for = 0
 
-        self.cluster: int | None = cell.id
-        self.neighbors: dict[int, _Neighbor] = {}  # the living ones, by port
-        self.names: dict[int, int] = {}  # the identifiers of all that took part, by port
-        # Of its own and the adjacent clusters: the phases grown through, and when last blue.
-        self.lag: dict[int, int] = {}
-        self.blue_at: dict[int, int] = {}
-        self.grew_through = -1  # the last phase that its own cluster grew through
-
-        self.wish: tuple[int, _Neighbor, int] | None = None  # the offer that it will propose to
+        self.wish: tuple[int, Neighbor, int] | None = None  # the offer that it will propose to
         self.tokens = 1  # of the cluster whose root this is
         self.report: dict[int, int] = {}  # what it has to say when the phase closes, by tree
-
-    def level(self, cluster: int) -> int:
-        return min(self.phase - self.lag.get(cluster, 0), self.known.levels)
-
-    def rank(self, cluster: int) -> int:
-        """Lower is stronger. The source of the bit is all that the balanced methods change."""
-        level = self.phase - self.lag.get(cluster, 0)
-        if level > self.known.levels:
-            level = self.known.levels
-        if self.known.balanced:
-            return 2 * level + (self.blue_at.get(cluster) != level)
-        return 2 * level + 1 - (cluster >> level & 1)
-
-    def foreign(self) -> dict[int, int]:
-        """The clusters of a living node's neighbours by port, other than its own."""
-        own = self.cluster
-        if own is None:
-            return {}
-        return {port: seen[0] for port, seen in self.neighbors.items() if seen[0] != own}
-
-    def best_offer(self) -> tuple[int, _Neighbor, int] | None:
-        """The rank, place and port of the strongest neighbour in another cluster, if any."""
-        own, best = self.cluster, None
-        if own is not None:
-            for port, neighbor in self.neighbors.items():
-                if neighbor[0] != own:
-                    offer = self.rank(neighbor[0]), neighbor, port
-                    if best is None or offer < best:
-                        best = offer
-        return best
-
-    def rivals(self) -> dict[int, int]:
-        """The adjacent clusters of its level by port, if its own is new there and needs a bit."""
-        if self.cluster is None:
-            return {}
-        level = self.level(self.cluster)
-        if level == self.known.levels or 0 <= self.grew_through == self.phase - 1:
-            return {}
-        return {port: other for port, other in self.foreign().items() if self.level(other) == level}
 
     def expect_trees(self, phases: int) -> None:
         """Time the tree operations for the trees that so many phases can build."""
@@ -277,12 +232,17 @@ class _Carver:
         """In a rehearsal: the parts of a step in this phase."""
         node, forest = self.node, self.forest
         self.expect_trees(self.phase + 1)
-        agree = await rounds_of(node, self.virtual.least(None, self.known.offer))
-        attach = await rounds_of(node, self.virtual.attach(forest, None, None, 0))
+        agree = await _rounds_of(node, self.virtual.least(None, self.known.offer))
+        attach = await _rounds_of(node, self.virtual.attach(forest, None, None, 0))
         up, down = forest.rounds(self.schedule.n.bit_length()), forest.rounds(1)
-        news = await rounds_of(node, self.announce(0))
+        news = await _rounds_of(node, self.announce(0))
+        stages: tuple[tuple[str, int], ...]
         stages = ("propose", agree + 1), ("count", up), ("decide", down + 1 + attach)
-        return Step(*accumulate([agree, 1, up, down, 1 + attach, news]), stages)  # type: ignore
+        stages += (("announce", news),)
+        counting, deciding, answering, announcing, end = accumulate(
+            [agree + 1, up, down, 1 + attach, news]
+        )
+        return Step(counting, deciding, answering, announcing, end, stages)
 
     async def step(self, start: int, times: Step, last: bool) -> bool:
         """Nodes propose, each root counts and decides, and the proposers join or die.
@@ -292,28 +252,28 @@ class _Carver:
         node, forest, home = self.node, self.forest, self.cluster
         if self.timed_for != self.phase + 1:
             self.expect_trees(self.phase + 1)
-        counting, deciding, answering = start + times[1], start + times[2], start + times[3]
+        counting, deciding = start + times.count_up, start + times.decide
+        answering = start + times.answer
 
         # Propose to the strongest adjacent cluster.
-        offer, port, idle = None, -1, answering
+        offer: tuple[int, ...] | None = None
+        port, idle = -1, answering
         if node.round < counting:
             if self.wish:
                 rank, neighbor, port = self.wish
                 offer = (rank, *neighbor)
-            with node.stage("propose"):
-                speaks = True
-                if self.cell.radius:
-                    node.catch_up(start)
+            speaks = True
+            if self.cell.radius:
+                node.catch_up(start)
+                with node.stage("propose"):
                     offer, speaks = await self.virtual.least(offer, self.known.offer)
-                rank, target, depth, _, real = offer or (0, 0, 0, 0, 0)
-                # Only too small a guess at n can lead a node back to a tree that it has left.
-                proposes = (
-                    offer is not None and depth < self.known.max_depth and target not in forest
-                )
-                if proposes and speaks:
-                    node.send(port, 1, 1)
             if offer:
                 node.book(start, times.stages)
+                rank, target, depth, _, real = offer
+                # Only too small a guess at n can lead a node back to a tree that it has left.
+                proposes = depth < self.known.max_depth and target not in forest
+                if proposes and speaks:
+                    node.send(port, 1, 1)
                 idle += 1  # the answer takes a round
             await node.receive(idle)
         proposers = node.inbox if node.round == counting else {}
@@ -321,23 +281,20 @@ class _Carver:
         # Count the proposals up each tree. The root decides, and tells those that have any.
         if node.round <= deciding and node.inbox:
             bits, total = self.known.count_bits, self.known.total
-            counts = {} if home is None else {home: total((len(proposers),))}
-            with node.stage("count"):
-                window = counting, deciding, idle
-                parts = await forest.gather(counts, bits, total, False, window)
+            counts = {home: total((len(proposers),))} if proposers and home is not None else {}
+            parts = await forest.ask(counts, bits, total, (counting, deciding, idle))
             verdict = {}
             for tree in forest.roots:
                 if tree in parts and self.accepts(total(parts[tree].values())):
                     verdict[tree] = 1
             if last and verdict and self.known.uses_tokens:
                 self.report = verdict
-            with node.stage("decide"):
-                window = deciding, answering, idle
-                if home in await forest.scatter(verdict, 1, parts, (), window) and proposers:
-                    await node.receive(answering)
-                    for child in proposers:
-                        forest.adopt(home, child)
-                        node.send(child, 1, 1)
+            accepted = await forest.reply(verdict, parts, (deciding, answering, idle))
+            if proposers and home in accepted:
+                await node.receive(answering)
+                for child in proposers:
+                    forest.adopt(home, child)
+                    node.send(child, 1, 1)
         if offer is None or home is None:
             return False
 
@@ -345,19 +302,18 @@ class _Carver:
         if node.round < idle:
             await node.receive(idle)
         if self.cell.radius:
-            with node.stage("decide"):
-                tree, entrance = target if proposes else None, port if node.inbox else None
-                joins = await self.virtual.attach(forest, tree, entrance, real + 1)
+            entered, entrance = target if proposes else None, port if node.inbox else None
+            joins = await self.virtual.attach(forest, entered, entrance, real + 1)
         elif joins := bool(node.inbox):
             forest.join(target, port, depth + 1)
         if not self.known.uses_tokens and self.cell.place.parent is None:
             self.report = {home: 1}
-        self.cluster, news = None, _DIED
+        self.cluster, news = None, DIED
         if joins:
             self.cluster = target
             self.learn(target, rank)
             real = forest.places[target].depth if self.cell.radius else 0
-            news = self.known.news.pack(rank, target, depth + 1, real, _JOINED)
+            news = self.known.news.pack(rank, target, depth + 1, real, JOINED)
         await self.announce(news)
         return True
 
@@ -366,30 +322,15 @@ class _Carver:
         accepted, self.tokens = self.schedule.answer(self.color, self.tokens, proposals)
         return accepted
 
-    def learn(self, cluster: int, rank: int) -> None:
-        self.lag[cluster] = self.phase - (level := rank >> 1)
-        if self.known.balanced:
-            self.blue_at[cluster] = -1 if rank & 1 else level
-
     async def announce(self, news: int) -> None:
         """Tell the living neighbours of a move or a death, and hear of theirs."""
-        with self.node.stage("announce"):
-            node, bits = self.node, self.known.news.bits
-            if news and len(self.neighbors) == node.degree and bits <= node.bandwidth:
-                node.send_all(news, bits)
-                self.hear(await node.receive(node.round + 1))
-            else:
-                messages = dict.fromkeys(self.neighbors, news) if news else {}
-                self.hear(await exchange(node, messages, bits))
-
-    def hear(self, heard: Inbox) -> None:
-        for port, message in heard.items():
-            if message == _DIED:
-                del self.neighbors[port]
-            else:
-                rank, cluster, depth, real, _ = self.known.news.unpack(message)
-                self.neighbors[port] = cluster, depth, self.names[port], real
-                self.learn(cluster, rank)
+        node, bits = self.node, self.known.news.bits
+        if news and len(self.neighbors) == node.degree and bits <= node.bandwidth:
+            node.send_all(news, bits)
+            self.hear(await node.receive(node.round + 1))
+        else:
+            messages = dict.fromkeys(self.neighbors, news) if news else {}
+            self.hear(await exchange(node, messages, bits))
 
     async def close_phase(self) -> None:
         """ggr: a cluster that grew to the end keeps its level. rg: roots count who has left."""
@@ -416,7 +357,7 @@ class _Carver:
             yields, _ = await self.virtual.least(() if touches else None, Layout())
             if yields is not None:
                 self.cluster = None
-            messages = {} if yields is None else dict.fromkeys(self.neighbors, _DIED)
+            messages = {} if yields is None else dict.fromkeys(self.neighbors, DIED)
             gone = await exchange(self.node, messages, 1)
             await self.forest.prune(() if self.cluster is None else (self.cluster,))
         ports = () if self.cluster is None else tuple(p for p in self.neighbors if p not in gone)

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 
 from ..congest import Node, exchange
 from ..theory.schedule import COLE_VISHKIN_COLORS, cole_vishkin_widths
-from .pipeline import Lane
-from .trees import OWN, Forest, Parts, Values
+from .pipeline import OWN, Lane, Parts
+from .trees import Forest, Values
 
 RED, BLUE = 0, 1
 

@@ -11,7 +11,7 @@ unchanged bits travel as silence, and on an uncrowded edge a whole number is one
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from ..congest import Node
@@ -19,6 +19,17 @@ from ..errors import InputError
 
 Lane: TypeAlias = tuple[int, int]
 """A port, and the number of a tree among those that cross it in the same direction."""
+
+Parts: TypeAlias = dict[int, dict[Lane, int]]
+"""By tree, the non-zero numbers that met at a node: from each child's lane, and its `OWN`."""
+
+Window: TypeAlias = tuple[int, int, int]
+"""The rounds at which an operation starts and ends, and the caller's next duty.
+
+A node that has done its part sleeps on past the end, until that duty or a later message.
+"""
+
+OWN: Lane = (-1, 0)
 
 
 class Branch:
@@ -29,6 +40,13 @@ class Branch:
     def __init__(self, tree: int, depth: int, parent: Lane | None) -> None:
         self.tree, self.depth, self.parent = tree, depth, parent
         self.children: list[Lane] = []
+
+
+def stray_message(port: int) -> InputError:
+    return InputError(
+        f"a message on port {port} fits no tree: neighbours must agree on their places, and call"
+        " the same operation in the same round"
+    )
 
 
 def pipeline_rounds(bandwidth: int, depth: int, overlap: int, bits: int) -> int:
@@ -42,45 +60,27 @@ def pipeline_rounds(bandwidth: int, depth: int, overlap: int, bits: int) -> int:
 class Pipeline:
     """The lanes of one node during one tree operation, which began at round `start`."""
 
-    __slots__ = ("_bits", "_chunk", "_high_first", "_node", "_start", "_tick", "_whole", "unsent")
+    __slots__ = ("_bits", "_chunk", "_high_first", "_node", "_start", "_tick", "_unsent")
 
     def __init__(self, node: Node, start: int, overlap: int, bits: int, high_first: bool) -> None:
         self._node, self._start, self._bits, self._high_first = node, start, bits, high_first
         self._chunk = node.bandwidth // overlap or 1
         self._tick = -(-overlap // node.bandwidth)
-        self._whole = self._tick == 1 and bits <= node.bandwidth  # a number fits in a message
-        self.unsent: dict[Lane, tuple[int, int, int]] = {}
+        self._unsent: dict[Lane, tuple[int, int, int]] = {}
 
     def put(self, lane: Lane, lanes: int, first_tick: int, change: int) -> None:
         """Queue a change of the number on a lane, one of `lanes` on its edge."""
-        if lane in self.unsent:
-            change ^= self.unsent.pop(lane)[0]
+        if lane in self._unsent:
+            change ^= self._unsent.pop(lane)[0]
         if change:
-            self.unsent[lane] = change, lanes, first_tick
+            self._unsent[lane] = change, lanes, first_tick
 
     def flush(self, end: int) -> int:
         """Send what is due now. Return the round when more is due, or else `end`."""
-        node = self._node
-        if self._whole:  # the usual case: each number is on time, and has its edge to itself
-            now, wake, unsent = node.round - self._start, end, self.unsent
-            for _, lanes, first_tick in unsent.values():
-                if lanes > 1 or first_tick < now:
-                    break
-            else:
-                self.unsent = {}
-                for lane, entry in unsent.items():
-                    if entry[2] == now:
-                        node.send(lane[0], entry[0], self._bits)
-                    else:
-                        self.unsent[lane], wake = entry, min(wake, self._start + entry[2])
-                return wake
-        return self._flush_chunks(end)
-
-    def _flush_chunks(self, end: int) -> int:
         node, bits, chunk, tick = self._node, self._bits, self._chunk, self._tick
         now, wake = node.round, end
         frames: dict[int, tuple[int, int]] = {}
-        for lane, (change, lanes, first_tick) in list(self.unsent.items()):
+        for lane, (change, lanes, first_tick) in list(self._unsent.items()):
             abreast = -(-lanes // tick)
             width = min(node.bandwidth // abreast, bits)
             turn, position = divmod(lane[1], abreast)
@@ -93,7 +93,7 @@ class Pipeline:
                     j = max(j, (first - width) // chunk + 1)
                 if origin + j * tick > now:
                     wake = min(wake, origin + j * tick)
-                    self.unsent[lane] = change, lanes, first_tick
+                    self._unsent[lane] = change, lanes, first_tick
                     break
                 shift = self._shift(j, width)
                 piece = change >> shift & ((1 << width) - 1)
@@ -103,27 +103,19 @@ class Pipeline:
                 change ^= piece << shift
                 j += 1
             else:
-                del self.unsent[lane]
+                del self._unsent[lane]
         for port, (frame, size) in frames.items():
             node.send(port, frame, size)
         return wake
 
     def read(
         self, port: int, frame: int, lanes: Mapping[int, Sequence[Branch]], base: int, slope: int
-    ) -> list[tuple[int, Branch, int]]:
+    ) -> Iterator[tuple[int, Branch, int]]:
         """The changes in a frame that has just arrived, each with its lane's number and branch.
 
         The sender's first tick in a tree is ``base + slope * depth``, with this node's depth.
         """
         branches = lanes.get(port, ())
-        if self._whole and len(branches) == 1:
-            branch = branches[0]
-            if (
-                self._node.round - 1 - self._start == base + slope * branch.depth
-                and 0 < frame < 1 << self._bits
-            ):
-                return [(0, branch, frame)]
-        changes = []
         abreast = -(-len(branches) // self._tick) or 1
         width = min(self._node.bandwidth // abreast, self._bits)
         tick, turn = divmod(self._node.round - 1 - self._start, self._tick)
@@ -132,14 +124,10 @@ class Pipeline:
             if piece := frame & ((1 << width) - 1):
                 j = tick - base - slope * branches[number].depth if number < len(branches) else -1
                 if j < 0:
-                    raise InputError(
-                        f"a message on port {port} fits no tree: neighbours must agree on their"
-                        " places, and call the same operation in the same round"
-                    )
-                changes.append((number, branches[number], piece << self._shift(j, width)))
+                    raise stray_message(port)
+                yield number, branches[number], piece << self._shift(j, width)
             frame >>= width
             number += 1
-        return changes
 
     def _shift(self, j: int, width: int) -> int:
         """The lowest bit that a lane carries along with chunk j."""

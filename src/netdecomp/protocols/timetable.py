@@ -59,9 +59,8 @@ def constants(schedule: Schedule, color: int, id_bits: int, cell_radius: int) ->
 
 
 class Step(NamedTuple):
-    """Where each part of a step begins, counted from its start. A cell first agrees on an offer."""
+    """Where each part of a step begins, counted from its start, where nodes propose."""
 
-    propose: int
     count_up: int
     decide: int
     answer: int

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
 from functools import reduce
 from operator import index, or_
 from typing import Any, NamedTuple, TypeAlias
@@ -14,23 +14,13 @@ from ..congest import Node
 from ..errors import InputError
 from ..graph.convert import as_graph
 from ..result import Trees
-from .pipeline import Branch, Lane, Pipeline, pipeline_rounds
+from . import convergecast
+from .pipeline import OWN, Branch, Lane, Parts, Pipeline, Window, pipeline_rounds
 
 Values: TypeAlias = Mapping[int, int]
 """A number for some of a node's trees."""
 
 Fold: TypeAlias = Callable[[Iterable[int]], int]
-
-Parts: TypeAlias = dict[int, dict[Lane, int]]
-"""By tree, the non-zero numbers that met at a node: from each child's lane, and its `OWN`."""
-
-Window: TypeAlias = tuple[int, int, int]
-"""The rounds at which an operation starts and ends, and the caller's next duty.
-
-A node that has done its part sleeps on past the end, until that duty or a later message.
-"""
-
-OWN: Lane = (-1, 0)
 
 
 class Place(NamedTuple):
@@ -278,8 +268,7 @@ class Forest:
         """`broadcast` without checks, which returns only the non-zero numbers.
 
         With `routes`, a node passes a tree's number on to those lanes only. `extra` are
-        (tree, lane, number) that it sends to other children on its own account. With a `window`,
-        the number is one bit, and a node returns once it has passed on that of each route.
+        (tree, lane, number) that it sends to other children on its own account.
         """
         node = self.node
         start, end, idle = window or self._window(bits)
@@ -306,11 +295,25 @@ class Forest:
                     if lane != OWN:
                         pipeline.put(lane, len(self._below[lane[0]]), branch.depth, change)
             changes.clear()
-            wake = pipeline.flush(idle)
-            if window and routes and len(heard) == len(routes) and not pipeline.unsent:
-                break
-            inbox = await node.receive(wake)
+            inbox = await node.receive(pipeline.flush(idle))
         return heard
+
+    def ask(
+        self, values: Values, bits: int, fold: Fold, window: Window
+    ) -> Coroutine[Any, Any, Parts]:
+        """`gather` within a given window."""
+        if self.overlap * bits > self.node.bandwidth:
+            return self.gather(values, bits, fold, window=window)
+        parts = {tree: {OWN: value} for tree, value in values.items() if value} if values else {}
+        return convergecast.up(self.node, parts, self._branches, self._below, bits, fold, window)
+
+    def reply(
+        self, verdict: dict[int, int], parts: Parts, window: Window
+    ) -> Coroutine[Any, Any, dict[int, int]]:
+        """Send each root's bit to the nodes whose numbers `ask` brought up."""
+        if self.overlap > self.node.bandwidth:
+            return self.scatter(verdict, 1, parts, window=window)
+        return convergecast.down(self.node, dict(verdict), self._above, 1, parts, window)
 
     def _window(self, bits: int) -> Window:
         length = self.rounds(bits)
