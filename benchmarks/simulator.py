@@ -104,14 +104,22 @@ def pipelining_row(depth, overlap):
     return depth, overlap, piped.stats["rounds"], f"{plain.stats['rounds']:,}"
 
 
+def flood_rate():
+    grid = generators.grid(SIDE, SIDE)
+    (seconds,) = harness.median_seconds(lambda: congest.run(grid, flood), repeats=9)
+    return 2 * grid.m / seconds
+
+
 def decomposition_row(name, graph, **options):
-    start = time.perf_counter()
-    d = nd.decompose(graph, engine="congest", progress=True, **options)
+    before, start = flood_rate(), time.perf_counter()
+    d = nd.decompose(graph, engine="congest", **options)
     seconds = time.perf_counter() - start
+    rate = d.stats["messages"] / seconds
+    speed = f"{seconds:.1f}", f"{rate:,.0f}", f"{(before + flood_rate()) / 2 / rate:.1f}"
     if not np.array_equal(d.cluster, nd.decompose(graph, **options).cluster):
         raise SystemExit(f"the engines disagree on {name}")
     counts = [d.stats[key] for key in ("rounds", "active_rounds", "messages", "bits")]
-    return name, f"{graph.n:,}", d.num_colors, *(f"{c:,}" for c in counts), f"{seconds:.1f}"
+    return name, f"{graph.n:,}", d.num_colors, *(f"{c:,}" for c in counts), *speed
 
 
 def main():
@@ -131,10 +139,13 @@ def main():
         runs = [
             ("USpowerGrid.net, `ggr`", power, {}),
             ("USpowerGrid.net, `rg`", power, {"method": "rg"}),
+            ("4elt.graph, `ggr`", harness.load("4elt.graph", args.graphs), {}),
+            ("100,000-node mesh, `ggr`", generators.mesh(316, 317), {}),
             ("32×32 grid, `ggr`", grid, {}),
             ("32×32 grid, `ggr`, the paper's patience", grid, {"patience": "paper"}),
         ]
         header = ["run", "nodes", "colours", "rounds", "active", "messages", "bits", "seconds"]
+        header += ["messages a second", "the flood's rate ÷ that"]
         harness.print_table(header, (decomposition_row(*run[:2], **run[2]) for run in runs))
 
 

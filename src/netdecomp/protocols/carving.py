@@ -257,7 +257,7 @@ class _Carver(Surroundings):
 
         # Propose to the strongest adjacent cluster.
         offer: tuple[int, ...] | None = None
-        port, idle = -1, answering
+        port, idle = -1, answering  # without mail, it has nothing to do before round `idle`
         if node.round < counting:
             if self.wish:
                 rank, neighbor, port = self.wish
@@ -289,7 +289,8 @@ class _Carver(Surroundings):
                     verdict[tree] = 1
             if last and verdict and self.known.uses_tokens:
                 self.report = verdict
-            accepted = await forest.reply(verdict, parts, (deciding, answering, idle))
+            window = deciding, answering, answering if proposers else idle
+            accepted = await forest.reply(verdict, parts, window)
             if proposers and home in accepted:
                 await node.receive(answering)
                 for child in proposers:

@@ -21,7 +21,7 @@ ORDER = 110
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "demo", "split a generated mesh in two ways, and verify both", run)
+    parser = add_command(commands, "demo", "split, verify and draw a generated mesh", run)
     parser.add_argument(
         "--size", type=int, default=200, metavar="N", help="an N×N mesh; default: 200"
     )
