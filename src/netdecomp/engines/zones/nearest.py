@@ -12,7 +12,7 @@ from .search import UNLIMITED, Search, spread
 
 # A search from all sources at once would miss the cache at every node. One from each source
 # could pass a hub again and again. So the sources go in a few batches.
-_MOST_BATCHES, _NODES_IN_CACHE = 32, 1 << 15
+_MOST_BATCHES, _NODES_IN_CACHE = 64, 1 << 14
 
 
 class Nearest(NamedTuple):

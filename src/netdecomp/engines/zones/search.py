@@ -20,8 +20,9 @@ UNLIMITED = int64(2**60)  # Numba would compile a function once more for a liter
 SLICE = 1 << 23
 """The work after which a kernel returns to Python, where Ctrl-C is seen."""
 
-_WORDS = 63  # of 32 buckets each, so that one non-negative integer tells which words are in use
-_BUCKETS = 32 * _WORDS
+_BUCKETS = 1 << 16
+_LAST = _BUCKETS - 1  # this bucket also takes all greater distances, so it always needs the heap
+_EXACT_BUCKETS = 1024  # an exact search uses only so many, since it passes all the empty ones
 
 
 class Queue(NamedTuple):
@@ -36,7 +37,7 @@ class Queue(NamedTuple):
     first: Int64s
     """By bucket: its first entry, or 0."""
     filled: Int64s
-    """A bit for each bucket that has entries."""
+    """A bit for each bucket that has entries, 32 in each item."""
     heap_key: Array
     heap_item: Int64s
 
@@ -74,7 +75,7 @@ class Search(NamedTuple):
             item=np.empty(entries, np.int64),
             link=np.empty(entries, np.int64),
             first=np.zeros(_BUCKETS, np.int64),
-            filled=np.zeros(_WORDS, np.int64),
+            filled=np.zeros(_BUCKETS // 32, np.int64),
             heap_key=np.empty(entries),
             heap_item=np.empty(entries, np.int64),
         )
@@ -88,9 +89,11 @@ class Search(NamedTuple):
         after an edge that is shorter than a bucket. `via` is not kept up, and a node is left out
         of the record if its distance is lowered only within its bucket.
         """
-        sample = self.lengths[:: 1 + len(self.lengths) // 1000]
-        width = min(float(np.quantile(sample, 0.25)) / 2, limit / 16) if len(sample) else 0.0
-        return self._replace(width=width if limit / _BUCKETS < width else 0.0)
+        if not len(self.lengths):
+            return self
+        short = float(np.quantile(self.lengths[:: 1 + len(self.lengths) // 1000], 0.25))
+        width = min(short / 2, limit / 16, 1e300)
+        return self._replace(width=width if limit == np.inf or limit < width * _LAST else 0.0)
 
     @property
     def n(self) -> int:
@@ -157,8 +160,8 @@ def _breadth_first(
 
 @inline_subkernel
 def _dijkstra(s: Search, distance: Array, count: int, limit: float, left: int) -> tuple[int, int]:
-    q, scale = s.queue, 1 / max(limit / (_BUCKETS - 1), s.width, 1e-300)
-    done = entries = size = bucket = words = int64(0)
+    q, scale = s.queue, 1 / max(s.width if s.width else limit / _EXACT_BUCKETS, 1e-300)
+    done = entries = size = bucket = waiting = int64(0)
     while done < count:
         v = uint32(s.found[uint64(done)])
         here, start, stop = distance[v], s.indptr[v], s.indptr[v + uint32(1)]
@@ -170,28 +173,30 @@ def _dijkstra(s: Search, distance: Array, count: int, limit: float, left: int) -
                 q.key[uint64(entries + 1)], q.item[uint64(entries + 1)] = there, done << 32 | w
                 entries += int64((there <= limit) & (there < distance[w]))
         for entry in range(older + 1, entries + 1):
-            b = int64(q.key[uint64(entry)] * scale)
+            b = int64(min(q.key[uint64(entry)] * scale, _LAST))
             q.link[uint64(entry)], q.first[uint64(b)] = q.first[uint64(b)], entry
             q.filled[uint64(b >> 5)] |= 1 << (b & 31)
-            words |= 1 << (b >> 5)
+        waiting += entries - older
         done += 1
-        while done == count and size | words:
+        while done == count and size | waiting:
             entry = 0
             if size == 0 or q.first[uint64(bucket)]:  # empty the lowest bucket
-                word = lowest_bit(words)
+                word = bucket >> 5
+                while q.filled[uint64(word)] == 0:
+                    word += 1
                 bucket = 32 * word + lowest_bit(q.filled[uint64(word)])
                 q.filled[uint64(word)] &= q.filled[uint64(word)] - 1
-                words &= words - int64(q.filled[uint64(word)] == 0)
                 entry, q.first[uint64(bucket)] = q.first[uint64(bucket)], 0
             while entry:
                 there, item = q.key[uint64(entry)], q.item[uint64(entry)]
-                entry = q.link[uint64(entry)]
-                if not s.width:
+                entry, waiting = q.link[uint64(entry)], waiting - 1
+                old = distance[uint32(item & 0xFFFFFFFF)]
+                if s.width and bucket != _LAST:
+                    later = int64(old * scale >= bucket + 1)
+                    count += _settle(s, distance, count, there, item) & later
+                elif there < old:
                     size += 1
                     _sift_up(q, size, there, item)
-                else:
-                    later = distance[uint32(item & 0xFFFFFFFF)] * scale >= bucket + 1
-                    count += _settle(s, distance, count, there, item) & int64(later)
             if size:
                 count += _settle(s, distance, count, q.heap_key[1], q.heap_item[1])
                 size -= 1

@@ -20,6 +20,7 @@ from .problem import Problem
 from .search import SLICE, UNLIMITED, Search, ball
 
 _RIM_SITES = 4
+_FEWER_RIM_SITES, _MANY_LENGTHS = 2, 2_000_000  # for large graphs, where Dijkstra's search is slow
 _RIM = 0.6  # the rim of a ball begins at this part of its radius
 _BASE_VALUE = 0.1  # of any uncovered node; one as far from the root as the sweep has 1 more
 # The sweep has a credit of work, which keeps it linear where many balls share a dense core.
@@ -40,6 +41,7 @@ class Order(NamedTuple):
 def order_nodes(s: Search) -> Order:
     """The first root is a node of the greatest degree, and the others are the first nodes left."""
     nodes, height = np.empty(s.n, np.int32), np.full(s.n, np.inf)
+    s = s.rough(np.inf) if len(s.indices) >= 2 * s.n else s  # a forest's order must be exact
     hops, components = _order(s, int(np.diff(s.indptr).argmax()), height, nodes)
     return Order(nodes, height, hops / s.n, len(s.indices) == 2 * (s.n - components))
 
@@ -52,10 +54,11 @@ def _order(s: Search, first: int, height: Array, nodes: Int32s) -> tuple[int, in
         if height[root] == np.inf:
             count = ball(s, height, int64(root), np.inf, UNLIMITED)
             for i in range(count):
-                nodes[done + i] = s.found[i]
+                if s.before[i] == np.inf:  # always, unless a sum of lengths has overflowed
+                    nodes[done] = s.found[i]
+                    done += 1
                 s.via[i] = s.via[s.via[i]] + 1 if i else 0  # now the hops from the root
                 hops += s.via[i]
-            done += count
             components += 1
     return hops, components
 
@@ -63,9 +66,10 @@ def _order(s: Search, first: int, height: Array, nodes: Int32s) -> tuple[int, in
 def sweep(p: Problem, order: Order, distance: Array, progress: ProgressCallback) -> Int32s:
     """New centres that cover each node whose `distance` is infinite. `distance` is updated."""
     s = p.search
-    centers, sites = np.empty(s.n, np.int32), np.empty(1 + _RIM_SITES, np.int32)
+    on_rim = _RIM_SITES if len(s.lengths) < _MANY_LENGTHS else _FEWER_RIM_SITES
+    on_rim = 0 if order.is_forest and p.allowed.all() else on_rim
+    centers, sites = np.empty(s.n, np.int32), np.empty(1 + on_rim, np.int32)
     state = np.array([s.n, 0, _FIRST_CREDIT * s.size + _LEAST_CREDIT], np.int64)
-    sites = sites[:1] if order.is_forest and p.allowed.all() else sites
     while state[0]:
         progress("placing centres", s.n - int(state[0]), s.n)
         _sweep(p, order.nodes, order.height, distance, sites, centers, state)
