@@ -167,3 +167,12 @@ def test_rounding_is_strict_and_goes_from_the_centre_outwards():
     assert nd.zones(path, 0.6, weights=True, candidates=["a", "d"]).center_of("a") == "d"
     with pytest.raises(nd.InputError, match=r"node 'd'.*at least 0\.6000000000000001"):
         nd.zones(path, 0.6, weights=True, candidates=["a"])
+
+
+@pytest.mark.parametrize("scale", [5e-324, 1e-300, 1e300, 1.7e307])
+def test_lengths_at_the_ends_of_the_floats(scale):
+    source = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 9))
+    for i, (*_, data) in enumerate(source.edges(data=True)):
+        data["weight"] = scale * (1 + i % 7)
+    graph = nd.as_graph(source, weights=True)
+    assert_zones(source, graph, nd.zones(graph, 9 * scale), 9 * scale)

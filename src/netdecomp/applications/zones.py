@@ -19,8 +19,8 @@ from ..graph.convert import as_graph
 from ..graph.core import counted
 from ..graph.labels import plain
 from ..io.node_tables import node_set
-from ..result import Trees
-from ..result.zones import Zones, checked_radius
+from ..result import Trees, Zones
+from ..result.zones import checked_radius
 
 Nodes: TypeAlias = Iterable[Any] | str | os.PathLike[str]
 
@@ -111,7 +111,9 @@ def zones(
         added = choose_centers(search, radius, served, allowed, nearest_site, effort, report)
 
         report("finding each node's centre", 0, 0)
-        chosen = np.union1d(existing, added)
+        is_center = np.zeros(graph.n, np.bool_)
+        is_center[existing] = is_center[added] = True
+        chosen = np.flatnonzero(is_center).astype(np.int32)
         paths = nearest(search, chosen, radius)
         number = np.empty(graph.n, np.int32)
         number[chosen] = np.arange(len(chosen))

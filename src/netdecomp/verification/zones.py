@@ -10,7 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._runtime.types import Array, Int32s
-from ..result.zones import Zones, checked_radius
+from ..result import Zones
+from ..result.zones import checked_radius
 from .audit import Audit, Unreadable, check
 from .clusterings import check_colored_clusters
 from .params import connected_bounds

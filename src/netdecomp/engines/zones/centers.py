@@ -41,9 +41,11 @@ def choose_centers(
     order = order_nodes(s)
     rough = problem._replace(search=s.rough(radius))
     centers = _distinct(sweep(rough, order, distance.copy(), progress))
-    if order.mean_hops <= 2 * math.log2(s.n):
+    if len(centers) == 1:
+        return centers
+    if order.mean_hops <= 2 * math.log2(s.n) and not (order.is_forest and allowed.all()):
         distance = distance.copy()
-        elected = elect(problem, distance, progress)
+        elected = elect(rough, distance, progress)
         rest = sweep(rough, order, distance, progress)
         centers = min(centers, _distinct(np.concatenate([elected, rest])), key=len)
     spent = s.spent - began
@@ -54,5 +56,5 @@ def choose_centers(
 
 
 def _distinct(nodes: Int32s) -> Int32s:
-    """`nodes` without repeats, in their order."""
-    return nodes[np.sort(np.unique(nodes, return_index=True)[1])]
+    """`nodes` without repeats, ascending. It is many times quicker than ``np.unique``."""
+    return np.flatnonzero(np.bincount(nodes)).astype(np.int32)

@@ -11,7 +11,8 @@ from ..._runtime.types import Array, Int32s
 from .search import UNLIMITED, Search, spread
 
 # A search from all sources at once would miss the cache at every node. One from each source
-# could pass a hub again and again. So the sources go in a few batches.
+# could pass a hub again and again. So the sources go in batches, and if the batches search the
+# same nodes too often, the rest go together.
 _MOST_BATCHES, _NODES_IN_CACHE = 64, 1 << 14
 
 
@@ -34,7 +35,11 @@ def nearest(s: Search, sources: Array, limit: float) -> Nearest:
     if not len(sources):
         return Nearest(source, distance, parent, 0)
     batches = min(1 + s.n // _NODES_IN_CACHE, _MOST_BATCHES, len(sources))
-    for batch in np.array_split(sources, batches):
+    began, done, step = s.spent, 0, -(-len(sources) // batches)
+    while done < len(sources):
+        overlapping = s.spent - began > s.size * (0.2 + 3 * done / len(sources))
+        batch = sources[done : None if overlapping else done + step]
+        done += len(batch)
         s.found[: len(batch)] = batch
         count = spread(s, distance, len(batch), limit, UNLIMITED)
         parent[s.found[:count]] = s.found[s.via[:count]]

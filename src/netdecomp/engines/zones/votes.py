@@ -17,8 +17,8 @@ from ..._runtime.types import Array, Bools, Int32s, Int64s, int64, uint32
 from .problem import Problem
 from .search import SLICE, UNLIMITED, ball
 
-_ENOUGH_VOTES = 48
-_MOST_SEARCHES, _LEAST_WORK = 96, 1 << 24  # the work is limited to so many of the whole graph
+_MOST_VOTES, _FEWEST_VOTES = 48, 12  # that a site needs; each centre costs twice as many balls
+_USUAL_WORK, _MORE_SEARCHES = 1 << 25, 16  # the limit of work: that, and searches of the graph
 _GOLDEN = np.uint32(0x9E3779B1)
 
 
@@ -34,7 +34,7 @@ def elect(p: Problem, distance: Array, progress: ProgressCallback) -> Int32s:
     voters = np.argsort(key).astype(np.int32)
     votes, voted = np.zeros(s.n, np.int32), np.zeros(s.n, np.bool_)
     centers, covered = np.empty(s.n, np.int32), np.empty(s.n, np.int32)
-    chosen, limit = np.zeros(1, np.int64), s.spent + _MOST_SEARCHES * s.size + _LEAST_WORK
+    chosen, limit = np.zeros(1, np.int64), s.spent + _USUAL_WORK + _MORE_SEARCHES * s.size
 
     def run(nodes: Int32s, voting: bool, enough: int) -> None:
         while len(nodes) and s.spent < limit:
@@ -42,8 +42,9 @@ def elect(p: Problem, distance: Array, progress: ProgressCallback) -> Int32s:
             arrays = (distance, votes, voted, covered, centers, chosen)
             nodes = nodes[_elect(p, nodes, voting, enough, *arrays) :]
 
-    run(voters, True, _ENOUGH_VOTES)
-    for enough in range(_ENOUGH_VOTES, 0, -1):
+    threshold = min(max(_USUAL_WORK // s.size, _FEWEST_VOTES), _MOST_VOTES)
+    run(voters, True, threshold)
+    for enough in range(threshold, 0, -1):
         sites = np.flatnonzero(votes >= enough).astype(np.int32)
         run(sites[np.argsort(-key[sites])], False, enough)
     return centers[: chosen[0]]
