@@ -98,7 +98,10 @@ class Multilevel:
             level = levels.pop()
             boundary = take(boundary, steps[-1].label, self.workers)
             blocks = blocks._replace(steps=[steps.pop(), *blocks.steps])
-            blocks = self._refined(level, blocks, boundary, len(levels))
+            # Around hubs a coarse level keeps most arcs. Refining it costs much and gains nothing.
+            costly = len(level.indices) > max(0.7 * len(self.finest.indices), 2 * SMALL_GRAPH)
+            if not (levels and costly):
+                blocks = self._refined(level, blocks, boundary, len(levels))
             done += level.n
         self.progress("refining", total, total)
         return blocks
