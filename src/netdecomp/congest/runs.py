@@ -31,7 +31,7 @@ T = TypeVar("T")
 LOCAL = math.inf
 """The `bandwidth` of the LOCAL model: no limit."""
 
-_OBJECTS_PER_COLLECTION = 200_000
+_OBJECTS_PER_COLLECTION = 2_000_000
 
 
 def default_bandwidth(n: int, id_bits: int) -> int:
