@@ -7,7 +7,7 @@ import pytest
 
 import netdecomp as nd
 from netdecomp.cli import main
-from netdecomp.cli.list_files import read_ids, read_lists
+from netdecomp.io.node_tables import node_ids, node_lists
 from netdecomp.methods import SOLVER_METHODS
 
 PATH = nd.as_graph([("a", "b"), ("b", "c")])
@@ -105,7 +105,7 @@ def test_short_lists_are_refused_by_name(command):
 )
 def test_forms_of_list_files(name, content):
     Path(name).write_bytes(content)
-    assert read_lists(name, PATH) == [[5, 9], [5, 7, 9], [7, 8]]
+    assert node_lists(PATH, name) == [[5, 9], [5, 7, 9], [7, 8]]
 
 
 @pytest.mark.parametrize(
@@ -127,13 +127,13 @@ def test_forms_of_list_files(name, content):
 def test_bad_list_files(name, content, message):
     Path(name).write_text(content)
     with pytest.raises(nd.FileError, match=message):
-        read_lists(name, PATH)
+        node_lists(PATH, name)
 
 
 def test_identifier_files(command):
     Path("ids.json").write_text(json.dumps({"a": 2**90, "b": 0, "c": 7}))
     Path("ids.csv").write_text(f"node,id\nc,7\nb,0\na,{2**90}\n")
-    assert read_ids("ids.json", PATH) == read_ids("ids.csv", PATH) == [2**90, 0, 7]
+    assert node_ids(PATH, "ids.json") == node_ids(PATH, "ids.csv") == [2**90, 0, 7]
     Path("ids.txt").write_text("a 1\nb 2 3\nc 4\n")
     assert "line 2: node 'b' needs one id, but has 2" in command("mis path.txt --ids ids.txt", 2)
     assert "absent.txt" in command("mis path.txt --ids absent.txt", 2)
