@@ -270,3 +270,11 @@ def test_the_flags(tmp_path, capsys):
     assert main(["decompose", "-q", str(path), "--weights", "toll"]) == 2
     assert "--weights NAME" in capsys.readouterr().err
     assert "weights=NAME" in refusal(path.read_bytes(), weights="toll").cause
+
+
+@pytest.mark.parametrize("last", ["1e-3", "1D-3", "0.001\n% the end"])
+def test_matrix_market_values_are_read_to_the_last_bit(last):
+    values = np.random.default_rng(0).random(50).tolist()
+    rows = "".join(f"{v + 1}\t{v} {value!r}\n" for v, value in enumerate(values, 1))
+    text = f"%%MatrixMarket matrix coordinate real symmetric\n52 52 51\n{rows}52 51 {last}\n"
+    assert read(text, weights=True).edge_weights().tolist() == [*values, 0.001]

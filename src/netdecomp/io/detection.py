@@ -157,8 +157,8 @@ def _numeric_format(text: Text, offset: int, words: list[bytes], named: str | No
     start, header = text.end_of_line(offset), metis.header(text)
     if len(words) not in (2, 3, 4) or not are_counts(words):
         return Guess("edgelist")
-    sample = [line.split() for line in text.data[start : start + (1 << 16)].split(b"\n")[:-1]]
-    sample = [line for line in sample if not line or not line[0].startswith((b"%", b"#"))]
+    lines = map(bytes.split, text.data[start : start + (1 << 16)].split(b"\n")[:-1])
+    sample = (line for line in lines if not line or not line[0].startswith((b"%", b"#")))
     if named == "metis" and not text.data.startswith(b"#"):
         # PACE has edge lists named .graph. A METIS file has no more lines than nodes.
         pairs = len(words) == 2 and all(len(line) == 2 for line in sample if line)

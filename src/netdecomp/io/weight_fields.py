@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +15,8 @@ from . import scanning
 from .text import Text
 
 Span = tuple[int, int | None]
-_BLANKS = bytes.maketrans(bytes(range(33)), b" " * 33)  # what the scanner takes for blanks
+# What the scanner takes for blanks.
+_BLANKS = bytes.maketrans(bytes(range(33)), b" " * 10 + b"\n" + b" " * 22)
 _FORTRAN = bytes.maketrans(b"dD", b"ee")
 
 
@@ -41,7 +44,13 @@ def column(
         used = np.flatnonzero(~lines.begin_with(ignored + b"\n"))
         present = np.diff(lines.first)[used] > field
         values = np.full(len(used), np.nan)
-        values[present] = floats(text.data, stop, lines, lines.first[used[present]] + field)
+        places = lines.first[used[present]] + field
+        if len(places) == len(lines.lead) and lines.values[places].min() == scanning.OTHER:
+            with suppress(ValueError):  # NumPy's parser is faster, but takes only plain numbers
+                part = io.BytesIO(text.data[start:stop].translate(_BLANKS))
+                found = np.loadtxt(part, comments=None, encoding="ascii", usecols=field, ndmin=1)
+                return found, present
+        values[present] = floats(text.data, stop, lines, places)
         return values, present
 
     values, present = scanning.joined(list(scanning.scan(text, *span, block, threads)), 2, np.bool_)

@@ -72,7 +72,7 @@ def find_delimiter(sample: Sequence[Line]) -> str:
     lines = lines or [line[:10_000] for _, line in sample]
     lines = [line for line in lines if line.strip(_DELIMITERS + _PADDING)]
     best, best_score = BLANKS, (False, 0)
-    for delimiter in _DELIMITERS:
+    for delimiter in filter("".join(lines).__contains__, _DELIMITERS):
         rows = [split_line(line, delimiter) for line in lines]
         parted = [cells for cells in rows if len(cells) > 1]
         if any(len(rows[-1]) > 1 and surely_name_ends(cells) for cells in parted[:5]):
