@@ -8,6 +8,7 @@ import tarfile
 import zipfile
 
 import numpy as np
+import openpyxl
 import zstandard
 
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
@@ -34,6 +35,23 @@ def tarred(files):
             entry.size = len(content)
             archive.addfile(entry, io.BytesIO(content))
     return file.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()  # its first sheet stays empty
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    return with_sheet(file.getvalue(), bytes)
+
+
+def with_sheet(data, change):
+    """The workbook with the XML of its first table changed, and with no date in it."""
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        parts = {name: book.read(name) for name in book.namelist() if "core" not in name}
+    return zipped({name: change(xml) if "sheet2" in name else xml for name, xml in parts.items()})
 
 
 def saved(**arrays):

@@ -182,6 +182,12 @@ def test_limits_hold_before_memory_is_taken(case):
         tracemalloc.stop()
 
 
+@pytest.mark.parametrize("format", ["edgelist", "adjlist", "sif", "matrix", "edge_index"])
+def test_the_length_of_a_tables_line_is_limited(format, monkeypatch):
+    monkeypatch.setattr("netdecomp.io.text.MAX_SPLIT_LINE", 1000)
+    assert "line is longer" in refusal("1 0 " * 500_000 + "\n0 1\n", format=format).cause
+
+
 def test_nodes_are_limited_by_memory(monkeypatch):
     monkeypatch.setattr("netdecomp.graph.adjacency.memory_bytes", lambda: 2**30)
     assert "memory" in refusal("100000000 1\n2\n1\n", "g.graph").cause

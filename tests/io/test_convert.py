@@ -17,10 +17,10 @@ import pyarrow as pa
 import pytest
 import rustworkx as rx
 import scipy.sparse as sparse
+from examples import degenerate_graphs, seeded_graph
 from reading_checks import assert_same, edge_set
 
 import netdecomp as nd
-from examples import degenerate_graphs, seeded_graph
 from netdecomp.graph import adjacency, fingerprint
 
 
@@ -198,7 +198,7 @@ def test_coordinates_come_and_go_with_networkx():
         ([([1], 2)], "hashable"),
         ([(float("nan"), 1)], "NaN"),
         ({"a": "bc"}, "in a list"),
-        (nx.to_pandas_adjacency(nx.path_graph(3)), "adjacency matrix"),
+        (nx.to_pandas_adjacency(nx.path_graph(3, nx.DiGraph)), "adjacency matrix"),
         (pl.DataFrame(nx.to_numpy_array(nx.path_graph(4))), "adjacency matrix"),
         (pd.DataFrame([("a", "knows", "b"), ("b", "knows", "c")]), "which of the"),
         (pd.DataFrame({"source": [1, 2], "target": ["2", "x"]}), "one type"),

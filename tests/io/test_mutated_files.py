@@ -13,7 +13,7 @@ import pytest
 import scipy.io
 import scipy.sparse as sparse
 from reading_checks import edge_set, read
-from sample_files import EDGES, HB, MTX, PACKERS, TNTP
+from sample_files import EDGES, HB, MTX, PACKERS, TNTP, with_sheet, workbook
 
 import netdecomp as nd
 
@@ -62,6 +62,17 @@ def valid_files():
         "vtk": "# vtk DataFile\nt\nASCII\nDATASET POLYDATA\n"
         "POINTS 2 float\n0 0 0 1 1 1\nLINES 1 3\n2 0 1\n",
     }
+    texts |= {
+        "sif": "a pp b c\nd\n",
+        "labelled": ",a,b,c\na,0,2.5,0\nb,2.5,0,1\nc,0,1,0\n",
+        "matrix": "0 1 0\n1 0 1\n0 1 0\n",
+        "edge_index": "0 1 2\n1 2 3\n5 6 7\n",
+        "padded": "id,n1,n2\n1,2,3\n2,3,NA\n",
+        "lists": "from,to,w\na,b;c,1\nb,c,2\n",
+        "weighted": "1 2 5\n2 3 6\n3 4 7\n4 1 8\n",
+        "neo4j": "_id,_start,_end\n1,,\n,1,2\n",
+    }
+    files["xlsx"] = workbook(A=[["Roads"], ["To", "km", "From"], [2, 2.5, 1], [3.0, 4, "2"]])
     files |= valid_meshes()
     np.save(file := io.BytesIO(), nx.to_numpy_array(nx.path_graph(4)))
     files["npy"] = file.getvalue()
@@ -76,6 +87,8 @@ def valid_files():
 
 VALID = valid_files()
 MESHES = ("obj", "off", "ply", "stl", "msh", "vtu", "vtk", "inp", "mesh", "ele")
+NEEDED = {name: {"format": name} for name in ("matrix", "edge_index")}
+NEEDED |= {"padded": {"format": "adjlist"}, "lists": {"split": ";"}}
 PIECES = [b"\n", b"\r", b" ", b",", b'"', b"-", b"0", b"9" * 25, b"[", b"]", b"<", b"&", b"#", b"%"]
 PIECES += [b"\0", b"\xff", b"*", b"e+9", "²".encode(), "٣".encode(), b"{", b"\t", b";", b"\x0b"]
 
@@ -93,13 +106,16 @@ def mutated(data, rng):
 @pytest.mark.filterwarnings("error")
 def test_a_mutated_file_gives_a_sound_graph_or_our_error(suffix, monkeypatch, rounds=150):
     monkeypatch.setattr("netdecomp.graph.adjacency.memory_bytes", lambda: 2**27)
-    assert read(VALID[suffix], f"g.{suffix}").m > 0
+    needed = NEEDED.get(suffix, {})
+    assert read(VALID[suffix], f"g.{suffix}", **needed).m > 0
     rng, refused = random.Random(suffix), 0
     for _ in range(rounds):
         data = mutated(VALID[suffix], rng)
+        if suffix == "xlsx" and rng.random() < 0.6:  # a checksum would catch the damage first
+            data = with_sheet(VALID[suffix], lambda xml: mutated(xml, rng))
         try:
             options = rng.choice([{}, {}, {"weights": True}, {"dual": suffix in MESHES}])
-            G = read(data, rng.choice(["g", f"g.{suffix}"]), **options)
+            G = read(data, rng.choice(["g", f"g.{suffix}"]), **options, **needed)
         except nd.FileError as error:
             assert "\n" not in str(error), data
             refused += 1
@@ -133,6 +149,7 @@ def test_a_mutated_file_gives_a_sound_graph_or_our_error(suffix, monkeypatch, ro
         "stl",
         "msh",
         "vtu",
+        "xlsx",
     ],
 )
 def test_no_cut_of_a_file_that_states_its_size_gives_another_graph(suffix):

@@ -149,7 +149,7 @@ def test_bad_weights(value, message, saved):
             "load",
             WEIGHTS,
         ),
-        (node_tables.node_weights, ",bus,w\n0,3,1\n1,2,7\n2,1,0\n3,0,2.5\n", "bus,w", WEIGHTS),
+        (node_tables.node_weights, ",hut,w\n0,3,1\n1,2,7\n2,1,0\n3,0,2.5\n", "hut,w", WEIGHTS),
         (node_tables.node_weights, "0,3,1\n1,2,7\n2,1,0\n3,0,2.5\n", "2,3", WEIGHTS),
         (node_tables.node_ids, "v,old,new\n0,5,2\n1,6,0\n2,7,3\n3,8,1\n", ("v", "new"), IDS),
         (
@@ -164,7 +164,8 @@ def test_bad_weights(value, message, saved):
             "b,a",
             POINTS,
         ),
-        (centers, ",depot\n0,3\n1,2\n", "depot", [2, 3]),
+        (centers, ",hut\n0,3\n1,2\n", "hut", [2, 3]),
+        (centers, "beds,hut\n1,3\n0,2\n", "hut", [2, 3]),
     ],
 )
 def test_a_doubt_names_the_option_that_settles_it(read, text, column, expected, saved):
@@ -207,3 +208,22 @@ def test_sets_in_memory_and_unknown_nodes(saved):
             centers(PATH, saved(text))
     with pytest.raises(nd.InputError, match="collection"):
         centers(PATH, 2)
+
+
+@pytest.mark.parametrize("header", ["depot_id,nearest_node", "trucks,site", ",depot"])
+def test_a_heading_tells_the_centres_from_other_small_numbers(header, saved):
+    assert centers(PATH, saved(header + "\n0,3\n1,2\n")).tolist() == [2, 3]
+
+
+def test_a_table_of_all_nodes_is_no_set(saved):
+    path = saved("node,cluster,center\n0,0,1\n1,0,1\n2,1,3\n3,1,3\n")
+    with pytest.raises(nd.FileError, match="a row for every node"):
+        centers(PATH, path)
+    assert centers(PATH, path, "center").tolist() == [1, 3]
+    assert centers(PATH, saved(",node\n0,3\n1,2\n2,1\n3,0\n")).tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("header", ["id,N,E", "id,Breite,Länge"])
+def test_north_before_east(header, saved):
+    rows = "".join(f"\n{v},{y},{x}" for v, (x, y) in enumerate(POINTS))
+    assert node_tables.node_positions(PATH, saved(header + rows)).tolist() == POINTS

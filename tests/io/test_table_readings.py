@@ -4,16 +4,15 @@ import io
 import itertools
 import random
 import re
-import zipfile
 
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
 from reading_checks import assert_same, edge_set, read, refusal
+from sample_files import with_sheet, workbook
 
 import netdecomp as nd
 from netdecomp.io import node_tables
@@ -64,6 +63,11 @@ DOUBTFUL = {
     "node and layer": (lines((u, k := some(50), v, k, 1) for u, v in EDGES), EDGES),
     "time first": (lines((10**9 + i, u, v) for i, (u, v) in enumerate(EDGES)), EDGES),
     "row numbers": (lines((i, u, v) for i, (u, v) in enumerate(EDGES)), EDGES),
+    "a few times": ("1700000000 1 2\n1700000020 2 3\n1700000020 1 3\n", [(1, 2), (2, 3), (1, 3)]),
+    "a few row numbers": ("0 0 1\n1 0 2\n2 1 2\n3 2 3\n", [(0, 1), (0, 2), (1, 2), (2, 3)]),
+    "a few triangles": (lines(TRIANGLES[:4]), SIDES[:12]),
+    "hollow matrix": ("0 5 0\n2 0 7\n1 0 0\n", [(0, 1), (1, 2), (0, 2)]),
+    "tuples": ('from,to\n1,"(2, 3)"\n2,"(3,)"\n3,"(1, 2)"\n', [(1, 2), (1, 3), (2, 3)]),
     "triangles": (lines(TRIANGLES), SIDES),
     "numbered triangles": (lines((i, *t) for i, t in enumerate(TRIANGLES, 1)), SIDES),
     "Laplacian": (lines(nx.laplacian_matrix(nx.path_graph(4)).toarray()), nx.path_graph(4).edges),
@@ -115,6 +119,35 @@ def ordinary_lists():
 def test_ordinary_weighted_lists_need_no_option():
     for edges, rows in ordinary_lists():
         assert edge_set(read(lines(rows), format="edgelist")) == edge_set(edges), rows[:5]
+
+
+def test_short_weighted_lists_are_no_triangles():
+    for rows in ([(0, 1, 2), (1, 2, 3), (0, 2, 4)], [(v, v + 1, v + 2) for v in range(6)]):
+        assert edge_set(read(lines(rows))) == edge_set(row[:2] for row in rows)
+        assert edge_set(nd.as_graph(rows)) == edge_set(row[:2] for row in rows)
+
+
+@pytest.mark.parametrize("header", ["i,j,k", "a,b,c", "node1,node2,node3"])
+def test_triangles_under_a_header(header):
+    text = header + "\n" + lines(TRIANGLES, ",")
+    assert "format='cells'" in refusal(text).cause
+    assert edge_set(read(text, format="cells")) == edge_set(SIDES)
+
+
+def test_triangles_in_memory():
+    with pytest.raises(nd.InputError) as caught:
+        nd.as_graph(TRIANGLES)
+    assert edge_set(nd.as_graph(TRIANGLES, **first_hint(caught.value))) == edge_set(SIDES)
+    assert nd.as_graph(TRIANGLES, weights=True).m == len(edge_set(t[:2] for t in TRIANGLES))
+    frame = pd.DataFrame(TRIANGLES, columns=list("abc")).reset_index()
+    assert edge_set(nd.as_graph(frame, format="cells")) == edge_set(SIDES)
+
+
+def test_row_numbers_in_front_of_records_are_no_nodes():
+    frame = pd.DataFrame(EDGES, columns=["a", "b"]).rename_axis("row")
+    for rows in (frame.itertuples(name=None), frame.to_records()):
+        with pytest.raises(nd.InputError, match="row numbers"):
+            nd.as_graph(rows)
 
 
 def test_names_that_only_look_like_lists():
@@ -187,6 +220,21 @@ def test_labelled_matrices():
         assert "format='matrix'" in refusal(text).cause
         assert_same(read(text, format="matrix"), WEIGHTED)
     assert_same(read(nx.to_pandas_adjacency(GRAPH, dtype=bool).to_csv()), GRAPH)
+
+
+def test_labelled_matrices_in_frames():
+    frame = nx.to_pandas_adjacency(WEIGHTED)
+    expected = {frozenset((u, v)): w for u, v, w in WEIGHTED.edges(data="weight")}
+    assert weights_of(nd.as_graph(frame, weights=True)) == expected
+    assert_same(nd.as_graph(nx.to_pandas_adjacency(GRAPH)), GRAPH)
+    beside = frame.iloc[::-1].reset_index().to_dict("list")
+    for kind in (pd.DataFrame, pl.DataFrame, pa.table):
+        for table in (kind(beside), kind(frame.to_dict("list"))):
+            with pytest.raises(nd.InputError, match="format='matrix'"):
+                nd.as_graph(table)
+            assert weights_of(nd.as_graph(table, format="matrix", weights=True)) == expected
+    with pytest.raises(nd.InputError, match="the same nodes"):
+        nd.as_graph(frame.rename(index={"Mill": "Dam"}), format="matrix")
 
 
 def test_a_matrix_between_two_sets_of_nodes():
@@ -272,16 +320,7 @@ def test_the_rows_and_records_of_a_frame():
         for index in (True, False):
             for rows in (table.itertuples(index=index), table.to_records(index=index)):
                 assert edge_set(nd.as_graph(rows)) == edge_set(TREES)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()  # its first sheet stays empty
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
+    assert edge_set(nd.as_graph(frame.to_dict("records"))) == edge_set(TREES)
 
 
 ROADS = [["Roads"], [], [None, "To", "km", "From"], [None, 2, 2.5, 1], [None, 3.0, 4, "2"]]
@@ -303,54 +342,12 @@ def test_workbooks(tmp_path):
     assert "row 6: column 4 has no node" in error.cause
 
 
-def with_sheet(data, change):
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet2" in name else old.read(name))
-    return out.getvalue()
-
-
 def test_the_limits_hold_in_a_workbook(monkeypatch):
     data = workbook(A=ROADS)
     entity = with_sheet(data, lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml)
     assert "entities" in refusal(entity).cause
+    monkeypatch.setattr("netdecomp.io.archives._ALWAYS_ALLOWED", 1 << 20)
+    assert "times its size" in refusal(with_sheet(data, lambda xml: xml + b" " * 2_000_000)).cause
     far = with_sheet(data, lambda xml: re.sub(rb'r="([A-Z]?)5"', rb'r="\g<1>999999999"', xml))
     monkeypatch.setattr("netdecomp.graph.adjacency.memory_bytes", lambda: 2**20)
     assert "memory" in refusal(far).cause
-
-
-def damaged(data, rng):
-    i = rng.randrange(len(data))
-    piece = rng.choice([b"", b",", b"\n", b'"', b"-1", b"1e999", b"x", b"\xff", b";", b" "])
-    return data[:i] + piece + data[i + rng.choice([0, 1, 5]) :]
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        (",a,b,c\na,0,2.5,0\nb,2.5,0,1\nc,0,1,0\n", {"weights": True}),
-        ("0 1 0\n1 0 1\n0 1 0\n", {"format": "matrix"}),
-        ("0 1 2\n1 2 3\n5 6 7\n", {"format": "edge_index", "weights": True}),
-        ("a pp b c\nd\n", {"format": "sif"}),
-        ("id,n1,n2\n1,2,3\n2,3,NA\n", {"format": "adjlist"}),
-        ("from,to,w\na,b;c,1\nb,c,2\n", {"split": ";", "weights": True}),
-        ("1 2 5\n2 3 6\n3 4 7\n4 1 8\n", {"weights": True}),
-        ("_id,_start,_end\n1,,\n,1,2\n", {}),
-        (None, {"weights": True}),
-    ],
-)
-@pytest.mark.filterwarnings("error")
-def test_a_damaged_table_gives_a_sound_graph_or_our_error(text, options, rounds=60):
-    rng, book, refused = random.Random(str(text)), workbook(A=ROADS), 0
-    for _ in range(rounds):
-        if text is None:
-            data = with_sheet(book, lambda xml: damaged(xml, rng))
-        else:
-            data = damaged(damaged(text.encode(), rng), rng)
-        try:
-            G = read(data, **options)
-        except nd.FileError:
-            refused += 1
-        else:
-            nd.Graph(G.indptr, G.indices, G.labels, weights=G.weights)  # checks everything
-    assert refused > 0

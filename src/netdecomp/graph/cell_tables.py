@@ -13,6 +13,7 @@ import numpy as np
 from .._runtime.types import Array
 from ..errors import InputError
 from .cell_types import SHAPES, family, is_second_order
+from .headings import is_unnamed, squeezed
 from .labels import number_integers
 from .meshes import Cells, Mesh, by_width, facet_pairs
 
@@ -20,6 +21,7 @@ _SOLIDS = {4: "tetra", 5: "pyramid", 6: "wedge", 8: "hexahedron", 10: "tetra", 1
 _SOLIDS |= {14: "pyramid", 15: "wedge", 18: "wedge", 20: "hexahedron", 27: "hexahedron"}
 _FLAT = {2: "line", 3: "triangle", 4: "quad"}
 _CURVED = {6: "triangle", 8: "quad", 9: "quad"}
+_CELL_NUMBER = re.compile(r"(?:cell|el(?:em(?:ent)?)?|face)?(?:id|index|no|number)?")
 _EXPECTED = "a table of cells must have a row of whole node numbers for each cell"
 
 
@@ -38,10 +40,18 @@ def corner_columns(names: Sequence[str]) -> list[int]:
     return []
 
 
+def numbers_cells(heading: str) -> bool:
+    """Whether a first column of this name holds the cells' own numbers."""
+    return is_unnamed(heading) or bool(_CELL_NUMBER.fullmatch(squeezed(heading)))
+
+
 def from_rows(rows: Any, cell_type: str | None, notices: list[str]) -> Mesh:
     """The mesh of an array, a data frame or a list of rows."""
     names = getattr(rows, "column_names", None) or list(getattr(rows, "columns", ()))
-    if chosen := corner_columns(list(map(str, names))):
+    chosen = corner_columns(list(map(str, names)))
+    if not chosen and names and numbers_cells(str(names[0])):
+        chosen = list(range(1, len(names)))
+    if chosen:
         rows = np.column_stack([np.asarray(rows[names[i]]) for i in chosen])
     try:
         if hasattr(rows, "__array__") and (array := np.asarray(rows)).ndim == 2:

@@ -42,6 +42,13 @@ class Sample:
             self._columns[i] = Column([row[i] for row in self._rows], len(self.top))
         return self._columns[i]
 
+    def other_format(self, used: Sequence[int]) -> str | None:
+        """What the rows may be instead of edges, as far as the `used` columns tell."""
+        if len(used) < 3 or not self.top:
+            return None
+        table = [[row[i] for i in used] for row in self.top]
+        return plausibility.other_format(table, [self[i] for i in used[:_MAX_COMPARED]])
+
     def option(self, ends: Sequence[int]) -> str:
         """The option that chooses these ends."""
         names = [self.names[i] for i in ends[:2]]
@@ -99,7 +106,8 @@ def _by_headings(sample: Sample) -> Ends | None:
 
     def is_possible(pair: Pair) -> bool:
         if pair.evidence == Evidence.WEAK:  # they count if they come first or have no rivals
-            return len(free) < 4 or sorted(pair[:2]) == free[:2]
+            leads = len(free) < 4 or sorted(pair[:2]) == free[:2]
+            return leads and not sample.other_format(free)
         measures = _are_measures(sample, pair[:2])
         return bool(pair.evidence) and not (measures and len(set(free) - set(pair[:2])) > 1)
 
@@ -173,13 +181,11 @@ def _by_elimination(sample: Sample) -> Ends:
         return free[0], free[1]
     if len(names) == 2 and or_id == named:
         return 0, 1
-    if named[2:] and plausibility.are_lists(sample.top, [sample[i] for i in named[:3]]):
-        raise _doubt(sample, advice=", or --format adjlist for lists of neighbours")
-    entries = [row[1 : len(names)] for row in sample.top]
+    other, entries = sample.other_format(named), [row[1 : len(names)] for row in sample.top]
     square = abs(len(entries) - len(names)) < 3 and not set(names).isdisjoint(sample[0].values)
-    if square or (entries and any(map(plausibility.is_matrix, (entries, sample.top)))):
-        raise _doubt(sample, advice=", or --format matrix for an adjacency matrix")
-    raise _doubt(sample)
+    if square or (not other and entries and plausibility.is_matrix(entries)):
+        other = "--format matrix for an adjacency matrix"
+    raise _doubt(sample, advice=f", or {other}" if other else "")
 
 
 def _are_measures(sample: Sample, pair: Sequence[int]) -> bool:
@@ -196,7 +202,7 @@ def _by_values(sample: Sample, advice: str) -> Reading:
     if len(used) < 3 or not sample.top:
         return Reading((used[0], used[1]) if used[1:] else (0, 1))
     columns = [sample[i] for i in used[:_MAX_COMPARED]]
-    if other := plausibility.other_format([[row[i] for i in used] for row in sample.top], columns):
+    if other := sample.other_format(used):
         raise InputError(
             f"the rows may not be edges; give {other}, or {OPTION} if they are{advice}"
         )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from . import adjacency, arrays, builders, frames
+from . import adjacency, arrays, builders, frames, plausibility
 from .core import Graph, ignored, with_notices
 from .libraries import kinds
 from .weights import Weighting
@@ -83,7 +83,7 @@ def from_rows(source: Iterable[Any], format: str | None, weights: Weighting | No
                     "these three rows of three numbers may be an adjacency matrix; give"
                     " --format matrix, or --format edgelist for edges with weights"
                 )
-    return _from_edges(rows, weights, _row_number_notices(rows))
+    return _from_unnamed_edges(rows, weights)
 
 
 def _rectangle(rows: list[Any], numeric: bool) -> Any:
@@ -103,7 +103,7 @@ def from_records(names: Sequence[str], rows: Sequence[Any], weights: Weighting |
         from_pandas = len(table) < len(names) or type(rows[0]).__name__ == "Pandas"
         if from_pandas or len(names) > 3 or (weights and weights.name is not None):
             raise
-    return _from_edges(rows, weights)
+    return _from_unnamed_edges(rows, weights)
 
 
 def record_columns(names: Sequence[str], rows: Sequence[Any]) -> dict[str, list[Any]]:
@@ -133,25 +133,27 @@ def _are_neighbour_lists(rows: list[Any]) -> bool:
     return adjacency.one_way_arc(u, v) is None
 
 
-def _row_number_notices(rows: list[Any]) -> list[str]:
-    """``itertuples(name=None)`` gives (row number, node, node), which looks like a triple."""
-    numbered = all(
-        type(row) is tuple and len(row) == 3 and type(row[0]) is int and row[0] == i
-        and type(row[1]) is type(row[2])
-        for i, row in enumerate(rows)
-    )  # fmt: skip
-    if not numbered or len(rows) < 2:
-        return []
-    doubt = "the triples begin with 0, 1, 2, ..., which may be row numbers"
-    # As edges they would name each node's parent, and so no node far beyond their number.
-    kind, seconds = type(rows[0][1]), {row[1] for row in rows if type(row[1]) is int}
-    strays = len(seconds) > 1 and max(seconds) > len(rows) + 1
-    if kind is str or (strays and any(row[2] in seconds for row in rows if type(row[2]) is int)):
-        raise InputError(
-            f"{doubt}; leave those out, or give --format edgelist if the first two are the ends"
-        )
-    is_path = all(row[1] == i + 1 for i, row in enumerate(rows[:-1]))
-    return [] if is_path else [f"{doubt}, but the first two items were read as the ends"]
+def _from_unnamed_edges(rows: Sequence[Any], weights: Weighting | None) -> Graph:
+    """Triples may also be triangles, or the (row number, node, node) of ``itertuples``."""
+    top = rows[: plausibility.SAMPLE]
+    triples = all(isinstance(row, tuple | list) and len(row) == 3 for row in top)
+    if not triples or len(top) < 2 or any(type(row[1]) is not type(row[2]) for row in top):
+        return _from_edges(rows, weights)
+    sample = frames.sample_of([""] * 3, list(zip(*top, strict=True)))
+    columns, notices = [sample[i] for i in range(3)], []
+    remedy = "or give --format edgelist if the first two items are the ends"
+    if not weights and len(top) >= 12 and plausibility.are_cells(sample.top, columns):
+        raise InputError(f"the triples may be triangles; give --format cells if so, {remedy}")
+    if all(type(row[0]) is int and row[0] == i for i, row in enumerate(top)):
+        doubt = "the triples begin with 0, 1, 2, ..., which may be row numbers"
+        # As edges they would name each node's parent, and so no node far beyond their number.
+        strays = columns[1].span[1] > len(rows) + 1 and plausibility.overlap(*columns[1:]) > 0
+        rival = not weights and (1, 2) in plausibility.rivals(columns)
+        if isinstance(top[0][1], str) or rival or (strays and len(columns[1].values) > 1):
+            raise InputError(f"{doubt}; leave those out, {remedy}")
+        if any(row[1] != i + 1 for i, row in enumerate(top[:-1])):
+            notices.append(f"{doubt}, but the first two items were read as the ends")
+    return _from_edges(rows, weights, notices)
 
 
 def _from_edge_view(view: Any, weights: Weighting | None) -> Graph:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._runtime.checks import choice
 from ..errors import InputError
-from . import arrays, cell_tables, containers, frames, hints, matrices, meshes
+from . import arrays, cell_tables, containers, frames, hints, meshes
 from .columns import Columns, check_columns
 from .core import Graph, with_notices
 from .libraries import CONVERTERS, kinds
@@ -153,9 +153,9 @@ def convert(
         return _reweighted(source, weights)
     if library:
         return CONVERTERS[library](source, weights)
-    if classes & _TABLES and format in ("matrix", "edge_index"):
-        if format == "matrix" and hasattr(source, "iloc"):
-            return _from_square_frame(source, weights)
+    if classes & _TABLES and format == "matrix":
+        return frames.from_matrix(source, weights)
+    if classes & _TABLES and format == "edge_index":
         return arrays.from_array(source, format, weights)
     if classes & _TABLES or (isinstance(source, dict) and _is_table(source, columns)):
         return frames.from_table(source, columns, weights=weights)
@@ -173,6 +173,10 @@ def _from_container(
                 {name: source[name] for name in names}, columns, weights=weights
             )
         return containers.from_records(names, rows, weights)
+    is_list = isinstance(source, list) and bool(source) and format != "adjlist"
+    if is_list and all(type(row) is dict for row in source):  # DataFrame.to_dict("records")
+        table = {key: [row.get(key) for row in source] for key in source[0]}
+        return frames.from_table(table, columns, weights=weights)
     if columns:
         rows = list(source) if isinstance(source, Iterable) else []
         if not rows or not all(hasattr(row, "_fields") for row in rows):
@@ -206,15 +210,6 @@ def _reweighted(graph: Graph, weights: Weighting | None) -> Graph:
     if weights and graph.weights is None:
         raise InputError("the Graph has no weights; ask for them when you read or convert it")
     return graph
-
-
-def _from_square_frame(frame: Any, weights: Weighting | None) -> Graph:
-    names = frame.index.tolist()
-    if list(map(str, names)) != list(map(str, frame.columns)) or len(set(names)) < len(names):
-        raise InputError(
-            "an adjacency matrix must name the same nodes in its index and its columns"
-        )
-    return matrices.from_dense(frame.to_numpy(), weights, names)
 
 
 def _is_table(source: dict[Any, Any], columns: object) -> bool:

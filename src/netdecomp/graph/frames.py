@@ -9,7 +9,7 @@ import numpy as np
 
 from .._runtime.types import Array
 from ..errors import InputError
-from . import builders, headings, plausibility
+from . import builders, headings, matrices, plausibility
 from .columns import Columns, Sample, assumption, choose, has_weights, weight_column
 from .core import WEIGHTS_IGNORED, Graph
 from .labels import plain
@@ -23,9 +23,18 @@ def from_table(
 
     `weighted` says that a column of weights was left out of the table.
     """
-    if hasattr(type(table), "collect"):
-        table = table.collect()
-    names, data = _columns_of(table, columns)
+    is_pandas = hasattr(type(table), "iloc")
+    if is_pandas and columns is None and _heads_rows_too(table):
+        values = table.to_numpy()
+        if not isinstance(table.index[0], str) and not np.array_equal(values, values.T):
+            raise InputError(
+                "the table looks like an adjacency matrix; give --format matrix, or --columns if"
+                " its rows are edges"
+            )
+        return from_matrix(table, weights, ["the table was read as an adjacency matrix"])
+    if is_pandas and _index_holds_ends(table, columns):
+        table = table.reset_index(allow_duplicates=True)
+    names, data = _columns_of(table)
     needs_values = (columns is None and len(names) > 2) or weights is not None
     sample = sample_of(names, data) if needs_values else Sample(names)
     chosen, assumed = choose(sample, columns)
@@ -54,6 +63,26 @@ def from_table(
     if columns is None and graph.labels.dtype == object:
         _refuse_lists(graph, [data[i] for i in chosen], sample.option(chosen))
     return graph
+
+
+def from_matrix(table: Any, weights: Weighting | None, notices: Sequence[str] = ()) -> Graph:
+    """An adjacency matrix. Its index or its first column names the rows, or else its headings."""
+    names, data = _columns_of(table)
+    count = len(data[0]) if data else 0
+    labels: list[Any] = list(range(count)) if headings.are_default(names) else names
+    if len(data) == count + 1:
+        labels, names, data = _as_list(_values(data[0])), names[1:], data[1:]
+    elif hasattr(table, "iloc") and table.index.tolist() != list(range(count)):
+        labels = table.index.tolist()
+    elif set(names) == set(map(str, range(count))):
+        labels = list(range(count))
+    elif labels is not names:
+        names = list(map(str, range(len(names))))
+    if sorted(names) != sorted(map(str, labels)) or len(set(names)) < len(names):
+        raise InputError("an adjacency matrix must name the same nodes in its rows and its columns")
+    column = dict(zip(names, data, strict=True))
+    entries = np.array([_values(column[str(label)]) for label in labels]).reshape(count, count)
+    return matrices.from_dense(entries.T, weights, labels, notices)
 
 
 def sample_of(names: Sequence[str], data: Sequence[Any]) -> Sample:
@@ -101,20 +130,15 @@ def is_dict_of_columns(source: Mapping[Any, Any]) -> bool:
     return not any(isinstance(cell, str) and cell in source for column in data for cell in column)
 
 
-def _columns_of(table: Any, columns: Columns | None) -> tuple[list[str], Sequence[Any]]:
+def _columns_of(table: Any) -> tuple[list[str], Sequence[Any]]:
+    if hasattr(type(table), "collect"):  # a lazy frame of Polars
+        table = table.collect()
     if isinstance(table, Mapping):
         return list(map(str, table)), list(table.values())
     if hasattr(type(table), "column_names"):  # Arrow
         return table.column_names, table.columns
     if not hasattr(type(table), "iloc"):  # Polars
         return table.columns, table.get_columns()
-    if columns is None and _heads_rows_too(table):
-        raise InputError(
-            "the table looks like an adjacency matrix; give --format matrix, or --columns if its"
-            " rows are edges"
-        )
-    if _index_holds_ends(table, columns):
-        table = table.reset_index(allow_duplicates=True)
     return list(map(str, table.columns)), [column.array for _, column in table.items()]
 
 

@@ -45,7 +45,7 @@ _NO_NODE = re.compile(
     r"date|time|timestamp|year|valid|type|layer|level|lat|latitude|lon|lng|longitude|x|y"
 )
 _USUAL = re.compile(
-    rf"(?:{_NODE.pattern}|friend|neighbou?r|contact|first|second|column|col|v)[0-9ab]?"
+    rf"(?:{_NODE.pattern}|friend|neighbou?r|contact|first|second|column|col|v)[0-9abs]?"
 )
 _WEIGHT = re.compile(r"(?:edge|link)?(?:weights?|wt|w|value|cost|distance|length|capacity)")
 _ATTRIBUTE = re.compile(

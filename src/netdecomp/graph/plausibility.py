@@ -96,10 +96,15 @@ def are_unlike(u: Column, v: Column) -> bool:
 
 
 def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
-    """The pairs of unnamed columns that may be the ends at least as well as the first two."""
+    """The pairs of unnamed columns that may be the ends at least as well as the first two.
+
+    A few small integers fit any reading, so they count against the first two only if one of those
+    looks like something else: row numbers, times or layers.
+    """
     u, v, third = columns[:3]
     first, apart, odd = likeness(u, v), u.values.isdisjoint(v.values), are_unlike(u, v)
     numbered = u.counts_rows and list(u.top[1:]) != list(v.top[:-1])  # and not along a path
+    timed = max(u.span + v.span) >= _EPOCH
 
     def competes(i: int, j: int) -> bool:
         a, b = columns[i], columns[j]
@@ -114,19 +119,26 @@ def rivals(columns: Sequence[Column]) -> list[tuple[int, int]]:
             return apart and wordy and enough
         if not a.kind == b.kind == "integer":
             return False
-        if (i, j) == (1, 2) and numbered:
-            small = apart and overlap(a, b) > 0.3
-            return small or (len(u.top) >= 20 and likeness(a, b) >= 0.75)
+        if (i, j) == (1, 2) and (numbered or timed):
+            if (apart or _has_loop(u, v)) and overlap(a, b) > 0.3 and not _has_loop(a, b):
+                return True
+            if numbered:
+                return len(u.top) >= 20 and likeness(a, b) >= 0.75
         if (i, j) == (0, 2) and (_is_category(u, v, third) or _are_layers(columns)):
             return True
         if len(u.values) == 1 and len(set(v.top)) == len(v.top):
             return False  # a star
-        if i >= 2 and not (numbered or _repeats(u, v) or max(u.span + v.span) >= _EPOCH):
+        sound = not (numbered or timed or _repeats(u, v))
+        if sound and (i >= 2 or _has_loop(a, b) > _has_loop(u, v)):
             return False  # a capacity and a cost are alike too
         return fewest >= _FEW and likeness(a, b) >= max(0.7, 2 * first)
 
     found = [p for p in combinations(range(len(columns)), 2) if p != (0, 1) and competes(*p)]
     return sorted(found, key=lambda pair: -likeness(columns[pair[0]], columns[pair[1]]))
+
+
+def _has_loop(u: Column, v: Column) -> bool:
+    return any(map(str.__eq__, u.top, v.top))
 
 
 def _are_layers(columns: Sequence[Column]) -> bool:
@@ -149,16 +161,14 @@ def _repeats(u: Column, v: Column) -> bool:
 
 def other_format(table: Table, columns: Sequence[Column]) -> str | None:
     """What rows of three or more unnamed cells may be instead of edges, as advice."""
+    if _are_lists(table, columns):
+        return "--format adjlist for lists of neighbours"
     if is_matrix(table) or (columns[0].kind == "text" and is_matrix([r[1:] for r in table])):
         return "--format matrix for an adjacency matrix"
-    if are_lists(table, columns):
-        return "--format adjlist for lists of neighbours"
     if _is_edge_index(table):
         return "--format edge_index for a row of sources above a row of targets"
-    if all(column.kind == "integer" for column in columns):
-        start = int(len(columns) > 3 and columns[0].counts_rows)
-        if _are_cells([row[start:] for row in table], columns[start:], 3 if start else 12):
-            return "--format cells for the corners of cells, or --format adjlist for neighbours"
+    if are_cells(table, columns):
+        return "--format cells for the corners of cells, or --format adjlist for neighbours"
     return None
 
 
@@ -171,7 +181,7 @@ def _is_edge_index(table: Table) -> bool:
     return u.kind == v.kind == "integer" and (len(u.cells) > 7 or alike)
 
 
-def are_lists(table: Table, columns: Sequence[Column]) -> bool:
+def _are_lists(table: Table, columns: Sequence[Column]) -> bool:
     """Whether rows name different nodes first, and then ever fewer of the same nodes."""
     lengths = [sum(cell not in ("", "NA") for cell in row) for row in table]
     if len(set(lengths)) < 2 or len(columns[0].values) < len(table):
@@ -184,16 +194,25 @@ def are_lists(table: Table, columns: Sequence[Column]) -> bool:
     return not listed[1].isdisjoint(columns[0].values | listed[0])
 
 
-def _are_cells(table: Table, columns: Sequence[Column], least: int) -> bool:
-    """Whether all columns hold one set of nodes, and the third is joined to the first two."""
-    if len(table) < least or any(len(set(row)) < len(row) for row in table):
+def are_cells(table: Table, columns: Sequence[Column]) -> bool:
+    """Whether rows of integers, perhaps numbered, meet along sides as the cells of a mesh do."""
+    if len(table) < 3 or any(column.kind != "integer" for column in columns):
         return False
-    # Behind row numbers a few rows are evidence enough, if the next two columns share nodes.
-    if any(likeness(columns[0], other) < 0.5 for other in columns[1 : None if least > 3 else 2]):
+    start = int(len(columns) > 3 and columns[0].counts_rows)
+    cells, (first, *others) = [row[start:] for row in table], columns[start:]
+    if any(len(set(cell)) < len(cell) for cell in cells):
         return False
-    seen = Counter(frozenset(pair) for row in table for pair in combinations(row[:8], 2))
-    joined = sum(any(seen[frozenset((end, row[2]))] > 1 for end in row[:2]) for row in table)
-    return joined > 0.6 * len(table)
+    seen = Counter(frozenset(pair) for cell in cells for pair in combinations(cell[:8], 2))
+    if len(cells) < 12 and not start:
+        # A few rows must be one whole surface of triangles, and no path such as 1 2 3, 2 3 4.
+        uses = Counter(seen.values())
+        is_path = list(first.top[1:]) == list(others[0].top[:-1]) and uses[2] < len(cells)
+        whole = max(uses) == 2 and uses[2] >= len(cells) - 1
+        return len(others) == 2 and len(cells) > 3 and whole and not is_path
+    if any(likeness(first, other) < 0.5 for other in others[: 1 if start else None]):
+        return False
+    joined = sum(any(seen[frozenset((end, cell[2]))] > 1 for end in cell[:2]) for cell in cells)
+    return joined > 0.6 * len(cells)
 
 
 def is_no_entry(cell: str) -> bool:
@@ -219,8 +238,8 @@ def is_matrix(table: Table) -> bool:
     hollow = not any(row[i] for i, row in enumerate(values))
     mirrored = all(values[i][j] == values[j][i] for i in range(size) for j in range(i))
     sparse = 3 * sum(row.count(0) for row in values) >= size * size
-    return (mirrored and min(map(min, values)) <= 0) or (
-        size > 3 and (hollow or mirrored or sparse)
+    return (
+        hollow or (mirrored and min(map(min, values)) <= 0) or (size > 3 and (mirrored or sparse))
     )
 
 
@@ -274,7 +293,8 @@ def list_in_a_cell(names: Collection[str]) -> tuple[str, str] | None:
 
 def listed(cell: str, mark: str) -> list[str]:
     """The names in a cell such as ``a;b`` or ``['a', 'b']``."""
-    if cell[:1] + cell[-1:] not in ("[]", "{}"):
+    is_tuple = mark == "," and cell[:1] + cell[-1:] == "()" and cell.count("(") == 1
+    if not is_tuple and cell[:1] + cell[-1:] not in ("[]", "{}"):
         return [name for part in cell.split(mark) if (name := part.strip())]
     return [name for part in cell[1:-1].split(mark) if (name := part.strip().strip("'\""))]
 

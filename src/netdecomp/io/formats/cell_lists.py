@@ -23,7 +23,6 @@ _COMMENTS = b"%#"
 _SEPARATORS = bytes.maketrans(b',;"', b"   ")
 _TITLE_LINES = 10
 _NODE = re.compile(r"[0-9]{1,18}(?:\.0*)?")
-_CELL_NUMBER = re.compile(rb"(?i)(?:cell|el(?:em(?:ent)?)?|face)?_?(?:id|index|no|number)?")
 _METIS_4_TYPES = {1: "triangle", 2: "tetra", 3: "hexahedron", 4: "quad"}
 
 
@@ -146,7 +145,8 @@ def _bare_cells(text: Text, options: Options) -> meshes.Mesh:
     start, first = text.next_line(comments=_COMMENTS)
     headed = bool(first) and all(word[:1].isalpha() for word in first)
     rows = _rows(text, text.end_of_line(start) if headed else start, options.threads)
-    if (headed and _CELL_NUMBER.fullmatch(first[0])) or _begin_with_their_numbers(rows):
+    numbered = headed and cell_tables.numbers_cells(first[0].decode(errors="replace"))
+    if numbered or _begin_with_their_numbers(rows):
         rows = rows.without_first(1)
         text.notices.append("the first column was taken to number the cells")
     return cell_tables.from_numbers(rows.values, rows.widths, options.cell_type, text.notices)

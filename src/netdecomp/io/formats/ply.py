@@ -1,7 +1,7 @@
 """PLY, in text or binary: a header of elements and their properties, then each element's rows.
 
-meshio takes only vertices and bare faces. Scanners and editors add colours, texture coordinates
-and elements of their own.
+meshio 5.3 fails on valid files that scanners and editors write: on a face with a second list, such
+as its texture coordinates, and on any element but vertices and faces, such as edges or a camera.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Polygon surfaces in text: OBJ, OFF and VTK's POLYDATA.
 
-meshio refuses many published files of these kinds: OBJ with texture seams, relative indices or
-lines; OFF with colours or other faces than triangles; and all POLYDATA.
+meshio 5.3 fails on valid files of these kinds: OBJ with texture seams, OFF with colours or other
+faces than triangles, and all POLYDATA. It misreads OBJ's relative indices and drops its lines.
 """
 
 from __future__ import annotations

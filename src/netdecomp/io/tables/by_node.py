@@ -29,7 +29,8 @@ _NUMERIC = re.compile(r"(?i)[\s\[({]*+[-+−]?(?:\.?[0-9][-+0-9e.,;|\s]*+|nan|in
 _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.0+|(?:\.[0-9]+)?[eE]\+[0-9]+)")  # 7.0, and R's 1e+05
 _NODE_HEADINGS = (  # from the strongest evidence to the weakest
     re.compile(r"(?:node|vertex|cent(?:er|re)|candidate)s?(?:id|name|label|no|number|index)?"),
-    re.compile(r".*(?:id|label|name|code)"),
+    re.compile(r".*(?:node|vertex)(?:id)?"),
+    re.compile(r"depot|site|facility|station|stop|junction|bus|.*(?:id|label|name|code)"),
 )
 
 
@@ -169,6 +170,8 @@ class NodeTable:
             values = self.wanted.headed(self.headings, used) or values
         free = [i for i in used if i not in (values or ()) and self.headings[i].lower() != "z"]
         node = self._node_column(free) if free else None
+        if count == 0 and node is not None:
+            self._refuse_marks(node, used)
         if values is not None or count == 0:
             return node, values or []
         free = [i for i in free if i != node and not self._is_row_numbers(i)]
@@ -185,6 +188,16 @@ class NodeTable:
         if values is None:
             raise self._doubt(f"to take for each node's {self.wanted.noun}")
         return node, values
+
+    def _refuse_marks(self, node: int, used: Sequence[int]) -> None:
+        """A set is no table of all nodes, whose other columns would say which are meant."""
+        others = [i for i in used if i != node and not self._is_row_numbers(i)]
+        if others and self._score(node) == len(self.nodes.names):
+            remedy = f", or give {self.option} NODE to take all that a column names"
+            raise InputError(
+                "has a row for every node of the graph; keep only the rows of the nodes that are"
+                f" meant{remedy * bool(self.option)}"
+            )
 
     def _node_column(self, free: list[int]) -> int:
         count, scores = self.wanted.count, {i: self._score(i) for i in free}
@@ -207,8 +220,10 @@ class NodeTable:
             if rank[first] and scores[first] and all(map(self._is_row_numbers, fitting)):
                 return first
             fitting = [i for i in fitting if rank[i] == max(rank[j] for j in fitting)]
-            # The first column is the usual place, unless it may only number the rows.
-            if not (best and self._is_row_numbers(fitting[0]) and (self.width > 2 or not count)):
+            # The first column is the usual place, unless it may only number the rows. A set has
+            # only some of the nodes, and any column of small numbers may pass for those.
+            numbering = self._is_row_numbers(fitting[0]) and (self.width > 2 or not count)
+            if not (best and (numbering or (count == 0 and self.nodes.are_numbers))):
                 fitting = fitting[:1]
         if len({tuple(map(self.nodes.spelled, self._column(i))) for i in fitting}) > 1:
             raise self._doubt("names the nodes")

@@ -8,7 +8,11 @@ from collections.abc import Sequence
 from ...graph import headings
 from .by_node import Wanted
 
-_AXES = (("x", "y"), ("longitude|long|lon|lng", "latitude|lat"), ("easting|east", "northing|north"))
+_AXES = (
+    ("x", "y"),
+    ("longitude|long|lon|lng|länge|laenge", "latitude|lat|breite"),
+    ("easting|east|^e$", "northing|north|^n$"),
+)
 _COLOURS = re.compile(r".*(?:colou?r|list|palette|channel|allowed).*|\D*[0-9]+|")
 _NO_COLOURS = re.compile(
     r".*(?:weight|degree|name|label|id|lat|latitude|lon|longitude)|[xyz]|size|count|population"
