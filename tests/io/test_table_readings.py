@@ -134,6 +134,14 @@ def test_triangles_under_a_header(header):
     assert edge_set(read(text, format="cells")) == edge_set(SIDES)
 
 
+def test_a_spreadsheets_error_among_cells_is_no_comment():
+    assert refusal("n1,n2,n3\n1,2,3\n#REF!,3,4\n", format="cells").line == 3
+
+
+def test_json_below_a_comment_is_no_table():
+    assert "JSON" in refusal('// roads\n{"nodes": [],\n"links": []}\n').cause
+
+
 def test_triangles_in_memory():
     with pytest.raises(nd.InputError) as caught:
         nd.as_graph(TRIANGLES)

@@ -25,7 +25,7 @@ from .formats.numbered import are_counts
 from .options import ALIASES, FORMATS
 from .text import Text
 
-_JSON = re.compile(rb"""\{\s*(?:["'}]|$)|\[\s*(?:[\[{\]]|$)""")
+_JSON = re.compile(rb"""(?:(?://|```)[^\n]*+\s++)*+(?:\{\s*(?:["'}]|$)|\[\s*(?:[\[{\]]|$))""")
 _XML_START = re.compile(rb"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:graphml|gexf)\b)")
 _XML_ROOT = re.compile(rb"<(?:\w+:)?(graphml|gexf)[\s/>]")
 _GML = re.compile(

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from contextlib import suppress
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +14,7 @@ from ...graph import Graph, cell_tables, meshes
 from ...graph.cell_types import SHAPES
 from .. import scanning, weight_fields
 from ..options import Options
+from ..tables.rows import all_rows, is_comment, offset_after, parse
 from ..text import Text
 from .numbered import are_counts, miscount
 
@@ -83,40 +82,29 @@ def read_cells(text: Text, options: Options) -> Graph:
 
 def _headed_cells(text: Text, options: Options) -> meshes.Mesh | None:
     """The cells under headings such as n1, n2, n3, whatever the other columns hold."""
-    lines = (
-        (number, line.strip(" "))
-        for number, line in text.lines()
-        if line.strip(" \t,;")[:1] not in "%#"
-    )
-    for _, line in islice(lines, _TITLE_LINES):
-        delimiter = max("\t;,", key=line.count) if re.search("[\t;,]", line) else " "
-        if chosen := cell_tables.corner_columns(_fields(line, delimiter)):
+    lead, delimiter, _ = all_rows(text, _TITLE_LINES)
+    for top, names in lead:
+        if chosen := cell_tables.corner_columns(names):
+            start = offset_after(text, top)
             break
     else:
         return None
     flat: list[int] = []
     widths = []
-    for number, line in lines:
-        fields = _fields(line, delimiter)
+    lines = (line for line in text.lines(start) if not is_comment(line[1]))
+    for number, fields in parse(text.name, lines, delimiter):
         corners = [fields[i] if i < len(fields) else "" for i in chosen]
         while len(corners) > 3 and not corners[-1]:  # a triangle among quadrilaterals
             corners.pop()
         if not all(map(_NODE.fullmatch, corners)):
-            raise FileError(text.name, f"expected node numbers, not {line[:40]!r}", number)
+            shown = delimiter.join(fields)[:40]
+            raise FileError(text.name, f"expected node numbers, not {shown!r}", number)
         flat += (int(corner.partition(".")[0]) for corner in corners)
         widths.append(len(corners))
     numbers = np.array(flat, np.int64)
     return cell_tables.from_numbers(
         numbers, np.array(widths, np.int64), options.cell_type, text.notices
     )
-
-
-def _fields(line: str, delimiter: str) -> list[str]:
-    try:
-        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return []
-    return [field.strip() for field in row]
 
 
 def _ele_cells(text: Text, options: Options) -> meshes.Mesh | None:
