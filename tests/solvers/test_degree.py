@@ -178,14 +178,14 @@ def test_meshes_against_the_greedy_sets(dimensions):
 def test_a_third_of_a_triangular_lattice_is_chosen(shape, shuffle):
     graph = triangular_lattice(*shape, shuffle)
     result = nd.maximal_independent_set(graph, "degree")
-    assert nd.verify(graph, result).ok and result.in_set.sum() >= 0.995 * graph.n / 3
+    assert nd.verify(graph, result).ok and result.in_set.sum() >= graph.n // 3
 
 
 def test_the_sweep_from_seeds_reaches_components_without_one():
     parts = [triangular_lattice(30, 30, False).to_networkx()] * 3
     graph = nd.as_graph(nx.disjoint_union_all([*parts, nx.path_graph(9), nx.empty_graph(5)]))
     in_set = least_degree.least_degree_first(graph, None, silent)
-    assert in_set[:2700].sum() >= 890 and in_set[2700:].sum() == 10
+    assert in_set[:2700].sum() >= 900 and in_set[2700:].sum() == 10
     blocked = np.zeros(graph.n, bool)
     blocked[graph.indices[np.repeat(in_set, np.diff(graph.indptr))]] = True
     assert np.array_equal(in_set, ~blocked)

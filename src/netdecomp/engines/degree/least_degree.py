@@ -30,7 +30,6 @@ LATTICE_DEGREE, LATTICE_SHARE = 5, 1 / 3
 """A graph counts as a lattice if such a share of its nodes have one degree, of at least this."""
 
 _SAMPLE = 2048
-_TIE_RANKS = 4
 _GONE = -1
 _MANY_NODES = 1 << 18
 _NODE_BITS = (1 << 32) - 1
@@ -51,8 +50,6 @@ class _Queue(NamedTuple):
     """The pushes that their leaving calls for, as key × 2³² + node."""
     seeds: Int64s
     """Whenever the queue is empty, the next of these joins, if it remains."""
-    step: int
-    """Without weights, what a key loses with each neighbour."""
     saved: Int64s
     """The kernel's variables between calls."""
 
@@ -79,13 +76,12 @@ def _inner_nodes(graph: Graph) -> Int64s:
 def _sweep(graph: Graph, weight: Array | None, seeds: Int64s, progress: ProgressCallback) -> Bools:
     """One greedy set.
 
-    With `seeds`, a node enters the queue only when it loses a neighbour, and ties go to the nodes
-    whose degree in the whole graph is as high as a seed's. The boundary then comes last.
+    With `seeds`, a node enters the queue only when it loses a neighbour, and no key starts below
+    a seed's degree. The pattern then meets the boundary as if the lattice went on.
     """
     n, indptr, indices = graph.n, graph.indptr, graph.indices
-    step = _TIE_RANKS if len(seeds) else 1
-    # On a large graph, narrow keys stay in the cache. They fall to -1 - step × Δ at the least.
-    narrow = weight is None and n >= _MANY_NODES and step * (graph.max_degree + 1) <= 128
+    # On a large graph, narrow keys stay in the cache. They fall to -1 - Δ at the least.
+    narrow = weight is None and n >= _MANY_NODES and graph.max_degree <= 127
     in_set, key = np.zeros(n, np.bool_), np.empty(n, np.int8 if narrow else np.int32)
     around = None
     if weight is None:
@@ -94,7 +90,7 @@ def _sweep(graph: Graph, weight: Array | None, seeds: Int64s, progress: Progress
         around = np.empty(n)
         _weigh_neighbors(indptr, indices, weight, around, key)
     if len(seeds):
-        key[:] = step * key + np.clip(key[seeds[0]] - key, 0, step - 1)
+        np.maximum(key, key[seeds[0]], out=key)
     keys = int(key.max(initial=0)) + 1
     queue = _Queue(
         key,
@@ -103,7 +99,6 @@ def _sweep(graph: Graph, weight: Array | None, seeds: Int64s, progress: Progress
         np.empty(graph.max_degree + 1, np.int32),
         np.empty(graph.m + 1, np.int64),
         seeds,
-        step,
         np.array([0, keys - 1 if len(seeds) else -1, 0, 1, 0], np.int64),
     )
     done = 0
@@ -147,7 +142,7 @@ def _take(
     arcs: int,
 ) -> int:
     """Take nodes until about `arcs` arcs are read. Returns how many have left the graph by then."""
-    key, top, entries, leaving, lowered, seeds, step, saved = queue
+    key, top, entries, leaving, lowered, seeds, saved = queue
     level, limit, free, fresh = saved[0], saved[1], saved[2], saved[3]
     while done < len(key) and arcs > 0:
         while level <= limit and top[uint64(level)] == 0:
@@ -198,7 +193,7 @@ def _take(
             arcs -= stop - start
             for arc in range(stop - 1, start - 1, -1):
                 u = uint32(indices[uint64(arc)])
-                new = int64(key[u]) - step
+                new = int64(key[u]) - 1
                 if weight is not None and around is not None:
                     if key[u] < 0:
                         continue
