@@ -126,7 +126,10 @@ def gauss_seidel(args):
             lambda arrays=arrays, x=x, b=b: example["sweep"](*arrays, x, b, True),
             repeats=21,
         )
-        preconditioners = LinearOperator(A.shape, natural), example["preconditioner"](A)
+        preconditioners = (
+            LinearOperator(A.shape, natural, dtype=float),
+            example["preconditioner"](A),
+        )
         counts = [example["iterations"](A, b, M) for M in preconditioners]
         yield name, *counts, f"{counts[1] / counts[0] - 1:+.1%}", f"{theirs / ours:.2f}×"
 

@@ -2,37 +2,30 @@
 
 GBBS runs the algorithm of Miller, Peng and Xu with ``-s -beta 0.2 -permute``. It gives each node
 a cluster, and no colours or trees. `zones` gets the radius that `decompose` reaches. No time
-includes reading the graph.
+includes reading the graph. In each turn every tool runs twice, and the second run is timed.
 """
 
 import statistics
-import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import gbbs
-from harness import load, parser, print_table
+from harness import load, median_seconds, parser, print_table
 
 import netdecomp as nd
 
 
-def seconds(task: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    task()
-    return time.perf_counter() - start
-
-
 def rows(name: str, args: Namespace) -> Iterator[list[object]]:
     graph, threads = load(name, args.graphs), args.threads
-    decomposition = nd.decompose(graph, threads=threads)  # also the warm-up
+    decomposition = nd.decompose(graph, threads=threads)
     radius = max(1, decomposition.radius)
     zones = nd.zones(graph, radius, threads=threads)
     with gbbs.exported(graph) as file:
         turns = [
             (
                 gbbs.seconds(args.gbbs, gbbs.LDD, file, threads, rounds=1),
-                seconds(lambda: nd.decompose(graph, threads=threads)),
-                seconds(lambda: nd.zones(graph, radius, threads=threads)),
+                *median_seconds(lambda: nd.decompose(graph, threads=threads), repeats=1),
+                *median_seconds(lambda: nd.zones(graph, radius, threads=threads), repeats=1),
             )
             for _ in range(args.turns)
         ]
@@ -53,7 +46,7 @@ if __name__ == "__main__":
         "--only", nargs="+", default=["grid", "FLA.gr.xz", "random"], help="graphs"
     )
     options.add_argument("--threads", type=int, default=2)
-    options.add_argument("--turns", type=int, default=5, help="timed runs of each tool")
+    options.add_argument("--turns", type=int, default=9, help="timed runs of each tool")
     args = options.parse_args()
     if args.gbbs is None:
         options.error("give the folder of GBBS's programs with --gbbs")

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 import netdecomp as nd
 
 
-@numba.njit(parallel=True, fastmath=True)
+@numba.njit(parallel=True)
 def sweep(indptr, indices, data, inverse, block_ptr, color_ptr, x, b, forward):
     """Relax every row once: colour after colour, and each colour's blocks in parallel."""
     colors = len(color_ptr) - 1
