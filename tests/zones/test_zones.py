@@ -176,3 +176,13 @@ def test_lengths_at_the_ends_of_the_floats(scale):
         data["weight"] = scale * (1 + i % 7)
     graph = nd.as_graph(source, weights=True)
     assert_zones(source, graph, nd.zones(graph, 9 * scale), 9 * scale)
+
+
+@pytest.mark.parametrize(("radius", "count"), [(3, 2), (4, 1)])
+def test_the_hub_is_the_only_centre_exactly_when_it_covers_everything(radius, count):
+    G = nx.Graph([*nx.path_graph(9).edges, (4, 9)])
+    z = nd.zones(G, radius)
+    assert z.num_clusters == count and nd.verify(G, z).ok
+    assert nd.zones(G, 9, candidates=[0]).center.tolist() == [0]
+    G.add_node(10)
+    assert nd.zones(G, radius).num_clusters == count + 1

@@ -39,6 +39,8 @@ def choose_centers(
     problem = Problem(s, radius, allowed, nearest_site, np.full(s.n, np.inf))
     progress("ordering the nodes", 0, 0)
     order = order_nodes(s)
+    if order.components == 1 and allowed[order.nodes[0]] and order.height.max() <= radius:
+        return order.nodes[:1]  # the root covers everything
     rough = problem._replace(search=s.rough(radius))
     centers = _distinct(sweep(rough, order, distance.copy(), progress))
     if len(centers) == 1:

@@ -35,6 +35,7 @@ class Order(NamedTuple):
     height: Array
     """Each node's distance from its root."""
     mean_hops: float
+    components: int
     is_forest: bool
 
 
@@ -43,7 +44,7 @@ def order_nodes(s: Search) -> Order:
     nodes, height = np.empty(s.n, np.int32), np.full(s.n, np.inf)
     s = s.rough(np.inf) if len(s.indices) >= 2 * s.n else s  # a forest's order must be exact
     hops, components = _order(s, int(np.diff(s.indptr).argmax()), height, nodes)
-    return Order(nodes, height, hops / s.n, len(s.indices) == 2 * (s.n - components))
+    return Order(nodes, height, hops / s.n, components, len(s.indices) == 2 * (s.n - components))
 
 
 @lean_kernel
