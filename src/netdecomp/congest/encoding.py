@@ -115,7 +115,18 @@ def _code(value: Any) -> str:
 
 
 def decode(message: int) -> Any:
-    """The value that `encode` turned into `message`."""
+    """The value that `encode` turned into `message`.
+
+    Raises
+    ------
+    InputError
+        If `encode` did not make the message.
+
+    Examples
+    --------
+    >>> decode(encode((3, 0.5)))
+    (3, 0.5)
+    """
     digits = iter(f"{message:b}"[1:])
     try:
         value = _read(digits)

@@ -39,8 +39,26 @@ def exchange_rounds(node: Node, bits: int) -> int:
 async def exchange(node: Node, messages: Mapping[int, int], bits: int) -> Inbox:
     """Send a `bits`-bit message on each given port, over as many rounds as the bandwidth needs.
 
-    Neighbours call it in the same round with the same `bits`. Zeros travel as silence, so the
-    result has only the ports whose message is not zero.
+    Parameters
+    ----------
+    messages : mapping of int to int
+        The message for each port. It may be empty, to listen only.
+    bits : int
+        The length of every message. Neighbours pass the same value, in the same round.
+
+    Returns
+    -------
+    dict of int to int
+        The neighbours' messages by port. Zeros travel as silence, so they are left out.
+
+    Examples
+    --------
+    >>> from netdecomp import congest
+    >>> async def program(node):
+    ...     return await exchange(node, {0: 200 + node.id}, bits=8)
+    >>> run = congest.run([(0, 1)], program, bandwidth=4)
+    >>> run.outputs, run.stats["rounds"]
+    ([{0: 201}, {0: 200}], 2)
     """
     width = node.bandwidth
     pieces = -(-bits // width)

@@ -112,10 +112,24 @@ def load(path: str | os.PathLike[str]) -> Any:
     Its form is checked, and nothing is unpickled. Whether it is right for a graph is for
     `verify` to say.
 
+    Parameters
+    ----------
+    path : str or path-like
+        A file of this release, or of an earlier one.
+
     Returns
     -------
     Result
         Of the kind that was saved, such as a `Decomposition`.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, is damaged, or holds no result.
+
+    See Also
+    --------
+    netdecomp.congest.load : Opens a saved run of the simulator.
 
     Examples
     --------

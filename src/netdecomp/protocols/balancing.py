@@ -64,6 +64,20 @@ def balanced_coloring(
     ids, bandwidth, progress
         As in `netdecomp.congest.run`.
 
+    Returns
+    -------
+    BalancedColoring
+        Each node's colour, and the run's counts in ``stats``.
+
+    Raises
+    ------
+    InputError
+        If the graph, the identifiers or the bandwidth are not valid.
+
+    See Also
+    --------
+    decompose : Its methods ``"ggr-balanced"`` and ``"rg-balanced"`` build on this colouring.
+
     References
     ----------
     Ghaffari, Grunau, Rozhoň, Improved Deterministic Network Decomposition, Lemma 3.1.

@@ -49,6 +49,11 @@ async def carve(node: Node, schedule: Schedule, color: int = 0, cell: Cell | Non
         The virtual node that this node is part of. Cells then take the place of nodes: `n` and
         `max_radius` count them, and the trees are expanded to real nodes (Remark 4.2).
 
+    Returns
+    -------
+    Carved
+        The node's cluster, or None if it died, and the trees that it lies in.
+
     Examples
     --------
     >>> from netdecomp import congest, generators
