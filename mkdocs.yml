@@ -28,25 +28,25 @@ nav:
       - Depots: tutorials/depots.md
       - Messages: tutorials/messages.md
   - Guides:
-      - Blocks: blocks.md
-      - Zones: zones.md
-      - Parameters: parameters.md
-      - Methods: methods.md
-      - MIS and colouring: mis-and-coloring.md
-      - Applications: applications.md
-      - Balanced colouring: balanced.md
-      - The simulator: simulator.md
-      - Pictures: pictures.md
-      - MPI: mpi.md
-      - Containers and scripts: deployment.md
+      - Blocks: guides/blocks.md
+      - Zones: guides/zones.md
+      - Parameters: guides/parameters.md
+      - Methods: guides/methods.md
+      - MIS and colouring: guides/mis-and-coloring.md
+      - Applications: guides/applications.md
+      - Balanced colouring: guides/balanced.md
+      - The simulator: guides/simulator.md
+      - Pictures: guides/pictures.md
+      - MPI: guides/mpi.md
+      - Containers and scripts: guides/deployment.md
   - Reference:
-      - API: api.md
-      - Glossary: glossary.md
-      - Formats: formats.md
-      - Tables: tables.md
-      - Results: results.md
-      - Verification: verification.md
-      - Performance: performance.md
-      - Claims: claims.md
-      - The paper: paper.md
-      - Architecture: architecture.md
+      - API: reference/api.md
+      - Glossary: reference/glossary.md
+      - Formats: reference/formats.md
+      - Tables: reference/tables.md
+      - Results: reference/results.md
+      - Verification: reference/verification.md
+      - Performance: reference/performance.md
+      - Claims: reference/claims.md
+      - The paper: reference/paper.md
+      - Architecture: reference/architecture.md

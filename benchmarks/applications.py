@@ -1,4 +1,4 @@
-"""The tables of docs/applications.md: powers, strong decompositions, covers and spanners."""
+"""Powers, strong decompositions, covers and spanners: their size, time and memory."""
 
 import time
 import tracemalloc

@@ -1,10 +1,5 @@
 """The array engine beside one SciPy breadth-first search, and beside other partitioners."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -104,31 +99,8 @@ def parameters(folder: Path) -> None:
     print_table(["setting", "colours", "nodes in the first", "clusters", "largest", "radius"], rows)
 
 
-def startup(_: Path) -> None:
-    """Whole commands on a small file, from an empty kernel cache on."""
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(f"{folder}/g.txt", nd.generators.grid(30, 30).edges(), fmt="%d")
-        environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
-
-        def row(arguments: str) -> list[str]:
-            def run() -> None:
-                command = [sys.executable, "-m", "netdecomp", *arguments.split()]
-                subprocess.run(
-                    command, cwd=folder, env=environment, check=True, capture_output=True
-                )
-
-            shutil.rmtree(f"{folder}/cache", ignore_errors=True)
-            start = time.perf_counter()
-            run()
-            first = time.perf_counter() - start
-            return [f"`{arguments}`", f"{first:.2f} s", f"{median_seconds(run)[0]:.2f} s"]
-
-        commands = ("--help", "decompose g.txt -o d.npz", "verify g.txt d.npz", "mis g.txt")
-        print_table(["command", "first time", "afterwards"], map(row, commands))
-
-
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (speed, scale, peers, startup, parameters)}
+    tables = {table.__name__: table for table in (speed, scale, peers, parameters)}
     options = parser(__doc__)
     options.add_argument("--only", choices=tables, help="one table; default: all")
     args = options.parse_args()

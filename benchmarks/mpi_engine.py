@@ -2,7 +2,7 @@
 
 Every run starts fresh processes that read an edge list, decompose, save and verify. A rank's
 memory is its peak resident size above that of an idle rank, which has started MPI and loaded the
-kernels. The tables are those of docs/mpi.md.
+kernels.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """The CONGEST simulator: its speed beside PyDistSim, pipelining, and whole decompositions."""
 
 import random
+import statistics
 import subprocess
 import time
 from pathlib import Path
@@ -13,6 +14,7 @@ from netdecomp import congest, generators
 from netdecomp.protocols import Forest, tree_places
 
 SIDE = 100
+TURNS = 5
 
 
 async def flood(node):
@@ -111,11 +113,16 @@ def flood_rate():
 
 
 def decomposition_row(name, graph, **options):
-    before, start = flood_rate(), time.perf_counter()
-    d = nd.decompose(graph, engine="congest", **options)
-    seconds = time.perf_counter() - start
+    """Decompositions take turns with the flood. A large graph gets only one turn."""
+    floods, times = [flood_rate()], []
+    for _ in range(TURNS if graph.n < 50_000 else 1):
+        start = time.perf_counter()
+        d = nd.decompose(graph, engine="congest", **options)
+        times.append(time.perf_counter() - start)
+        floods.append(flood_rate())
+    seconds = statistics.median(times)
     rate = d.stats["messages"] / seconds
-    speed = f"{seconds:.1f}", f"{rate:,.0f}", f"{(before + flood_rate()) / 2 / rate:.1f}"
+    speed = f"{seconds:.1f}", f"{rate:,.0f}", f"{statistics.median(floods) / rate:.1f}"
     if not np.array_equal(d.cluster, nd.decompose(graph, **options).cluster):
         raise SystemExit(f"the engines disagree on {name}")
     counts = [d.stats[key] for key in ("rounds", "active_rounds", "messages", "bits")]

@@ -78,7 +78,7 @@ def options(params, task):
 
 
 def promises(params, n):
-    """The table of bounds in docs/verification.md. Those by colour are functions."""
+    """The table of bounds in docs/reference/verification.md. Those by colour are functions."""
     bounds = SimpleNamespace(colors=math.inf, strong=False, gaps=False, half=lambda c: False)
     bounds.radius = bounds.overlap = lambda c: math.inf
     if isinstance(params.get("method"), str) and params["method"] == "given":

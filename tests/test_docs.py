@@ -79,7 +79,7 @@ def test_the_index_and_the_site_list_every_page():
 
 
 def test_the_architecture_has_the_floors_that_are_enforced():
-    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/architecture.md").read_text(encoding="utf-8")
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     floors = re.findall(r"^\| (`.*?`) \|", text.split("## The engines")[0], re.MULTILINE)
     names = [" | ".join(re.findall(r"`(\w+)", floor)) for floor in floors]
@@ -89,13 +89,13 @@ def test_the_architecture_has_the_floors_that_are_enforced():
 
 
 def test_the_api_page_has_every_public_name():
-    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in nd.__all__ if not re.search(rf"`{name}\b", text)] == []
     assert all(getattr(nd, name).__doc__ for name in nd.__all__)
 
 
 def test_the_table_of_theorems_names_code_and_tests_that_exist():
-    text = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/paper.md").read_text(encoding="utf-8")
     places = re.findall(r"`([\w/]+\.py)(?:::(\w+))?`", text)
     assert len(places) > 50
     for path, name in places:

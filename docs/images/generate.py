@@ -1,8 +1,10 @@
 """Regenerate the manual's pictures: ``python docs/images/generate.py [NAME ...]``.
 
-All graphs are generated. ``replay`` needs Chromium and Selenium, and ``claims`` takes minutes.
+All graphs are generated. ``replay`` and ``messages`` need Chromium and Selenium.
+``claims`` takes minutes.
 """
 
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -19,6 +21,7 @@ from netdecomp.graph import trusted
 from netdecomp.viz.panels import side_by_side
 
 FOLDER = Path(__file__).resolve().parent
+EXAMPLES = FOLDER.parents[1] / "examples"
 
 
 def plate(n, width, holes=()):
@@ -66,19 +69,31 @@ def kinds(scratch):
 
 
 def depots(scratch):
-    example = FOLDER.parents[1] / "examples/depots.py"
-    subprocess.run([sys.executable, example], cwd=scratch, check=True)
+    subprocess.run([sys.executable, EXAMPLES / "depots.py"], cwd=scratch, check=True)
 
 
-def replay(scratch):
+def screenshot(page, script):
     sys.path.append(str(FOLDER.parents[1] / "tests"))
     from browser import chromium
 
-    nd.replay(nd.generators.mesh(15, 23), scratch / "run.html", patience=2)
-    with chromium(scratch / "profile", scale=1.25) as driver:
-        driver.get((scratch / "run.html").as_uri())
-        driver.execute_script("player.seek(player.run.find(0, 5, 1))")
-        driver.save_screenshot(scratch / "replay.png")
+    with chromium(page.parent / "profile", scale=1.25) as driver:
+        driver.get(page.as_uri())
+        driver.execute_script(script)
+        driver.save_screenshot(page.with_suffix(".png"))
+
+
+def replay(scratch):
+    nd.replay(nd.generators.mesh(15, 23), scratch / "replay.html", patience=2)
+    screenshot(scratch / "replay.html", "player.seek(player.run.find(0, 5, 1))")
+
+
+def messages(scratch):
+    program = runpy.run_path(str(EXAMPLES / "bellman_ford.py"))["bellman_ford"]
+    grid = nd.generators.grid(4, 6)
+    G = nd.as_graph(grid, weights=np.random.default_rng(0).integers(1, 10, grid.m))
+    run = nd.congest.run(G, program, inputs={0: True}, until_quiet=True, trace=True)
+    nd.replay(run, scratch / "messages.html", title="Bellman–Ford")
+    screenshot(scratch / "messages.html", "player.seek(5)")
 
 
 def claims(scratch):
@@ -94,7 +109,7 @@ def keep(path):
 
 
 if __name__ == "__main__":
-    makers = {maker.__name__: maker for maker in (three, kinds, depots, replay, claims)}
+    makers = {maker.__name__: maker for maker in (three, kinds, depots, replay, messages, claims)}
     if unknown := set(sys.argv[1:]) - makers.keys():
         raise SystemExit(f"there is no picture {unknown.pop()}; choose from {', '.join(makers)}")
     for name in sys.argv[1:] or makers:
