@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -52,7 +52,6 @@ class _Run:
         self.request, self.workers, self.watch = request, workers, watch
         self.schedule = request.schedule
         self.colors = self._clusters = 0
-        self._result = workers.submit(PartialDecomposition.empty, request.graph.n)
         self._pending: deque[Future[ColorClass]] = deque()
 
     def carve(self, living: Subgraph) -> Bools:
@@ -67,11 +66,14 @@ class _Run:
         self._add_colors(leave=_PENDING_COLORS)
         return extraction.dead
 
-    def _add_colors(self, leave: int) -> PartialDecomposition:
-        result = self._result.result()
+    @cached_property
+    def _result(self) -> PartialDecomposition:
+        """Made on first use, after the first carving has freed its memory."""
+        return PartialDecomposition.empty(self.request.graph.n)
+
+    def _add_colors(self, leave: int) -> None:
         while len(self._pending) > leave:
-            result.add(self._pending.popleft().result(), self.workers)
-        return result
+            self._result.add(self._pending.popleft().result(), self.workers)
 
     def _carved(self, living: Subgraph, color: int) -> BallCarving:
         n, balancer = self.request.graph.n, None
@@ -98,5 +100,6 @@ class _Run:
         return carving
 
     def outcome(self) -> Outcome:
-        result = self._add_colors(leave=0)
+        self._add_colors(leave=0)
+        result = self._result
         return result.outcome(result.per_color(*CARVING_COUNTS), self.workers)
