@@ -179,3 +179,13 @@ RING = nx.circulant_graph(20, [1, 2, 3])
 def test_bad_arguments_are_refused(words, call):
     with pytest.raises(nd.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("ending", ["npz", "json", "csv"])
+def test_choices_with_more_digits_than_python_prints_are_saved(ending, tmp_path):
+    huge, path = 10**5000, tmp_path / f"run.{ending}"
+    nd.derandomize([(0, 1)], lambda ball: False, 1, choices=[huge, huge + 1]).save(path)
+    if ending == "csv":
+        assert path.read_text().count("1" + "0" * 5000) == 2
+    else:
+        assert nd.load(path).to_table()["output"].tolist() == [huge, huge]

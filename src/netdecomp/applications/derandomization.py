@@ -141,7 +141,8 @@ def _recorded(values: Sequence[Any]) -> int | list[Any] | None:
         return len(values)
     plain = (
         value is None
-        or type(value) in (str, int, bool)
+        or type(value) in (str, bool)
+        or (type(value) is int and value.bit_length() <= 2000)  # Python limits a number's digits
         or (type(value) is float and math.isfinite(value))
         for value in values
     )

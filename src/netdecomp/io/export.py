@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any, BinaryIO
 
 from .._runtime.types import Array
@@ -30,7 +31,8 @@ def _cells(column: Array) -> Iterable[str]:
 
 
 def _cell(value: Any) -> str:
-    text = str(value)
+    long = type(value) is int and value.bit_length() > 2000  # `str` limits a number's digits
+    text = str(Decimal(value) if long else value)
     if type(value) not in (int, float) and _FORMULA.match(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -102,7 +102,7 @@ def verify(
     if not isinstance(result, Result):
         raise InputError(
             f"verify takes a graph and then a result, not a {type(result).__name__};"
-            " netdecomp.load reads a saved result"
+            " netdecomp.load reads a saved result, and verify_outputs checks a simulator's run"
         )
     extras = Extras(diameters, rule, inputs, choices, expectation)
     given = any(value is not None for value in (rule, inputs, choices, expectation))
