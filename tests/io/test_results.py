@@ -30,6 +30,8 @@ NAMED = nx.relabel_nodes(nx.path_graph(24), {0: "Zoë", 1: (1, "a"), 2: 2**70, 3
 GRAPHS = {"npz": NUMBERED, "json": NAMED}
 MAKERS = {
     "Decomposition": nd.decompose,
+    "Blocks": lambda G: nd.blocks(G, 5, node_weights=[1.5] * len(G)),
+    "Zones": lambda G: nd.zones(G, 2, centers=list(G)[:1]),
     "Carving": lambda G: nd.carve(G, list(G)[2:]),
     "IndependentSet": nd.maximal_independent_set,
     "Coloring": lambda G: nd.coloring(G, lists={v: [4, 9, 2**40] for v in G}),
