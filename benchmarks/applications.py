@@ -1,21 +1,11 @@
 """Powers, strong decompositions, covers and spanners: their size, time and memory."""
 
 import time
-import tracemalloc
 
 import harness
 from scipy.sparse import eye_array
 
 import netdecomp as nd
-
-
-def peak_bytes(task):
-    """The most that the task has allocated at one time. Kernels allocate nothing themselves."""
-    tracemalloc.start()
-    task()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def power_edges(G, power):
@@ -39,7 +29,7 @@ def powers(load):
     for name, chosen in (("NY.gr.xz", (1, 2, 3, 8)), ("as20000102.txt", (1, 2))):
         G = load(name)
         tasks = [lambda G=G, k=k: nd.decompose(G, power=k, threads=2) for k in chosen]
-        times, peaks = harness.median_seconds(*tasks), [peak_bytes(task) for task in tasks]
+        times, peaks = harness.median_seconds(*tasks), [harness.peak_bytes(task) for task in tasks]
         for k, task, seconds, peak in zip(chosen, tasks, times, peaks, strict=True):
             d = task()
             assert nd.verify(G, d)
@@ -55,7 +45,7 @@ def strong(load):
     for name in ("4elt.graph", "wiki-Vote.txt.gz", "NY.gr.xz"):
         G = load(name)
         d, seconds = checked(G, lambda G: nd.decompose(G, "strong"))
-        memory = f"{peak_bytes(lambda G=G: nd.decompose(G, 'strong')) / 1e6:.0f} MB"
+        memory = f"{harness.peak_bytes(lambda G=G: nd.decompose(G, 'strong')) / 1e6:.0f} MB"
         helper = "{power} / {colors} / {radius}".format(**d.stats["helper"])
         yield name, d.num_colors, d.radius, G.n.bit_length() - 1, helper, seconds, memory
 

@@ -5,6 +5,7 @@ import runpy
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import harness
@@ -19,6 +20,7 @@ GRAPHS = (
     *("NY.gr.xz", "FLA.gr.xz", "4elt.graph", "wing.graph.gz", "hep-th.graph"),
     *("shuffled-grid", "shuffled-cube"),
 )
+SCALING = ("grid", "shuffled-grid", "FLA.gr.xz", "grid-10M", "star", "power-law")
 
 
 def metis(G, parts):
@@ -75,20 +77,15 @@ def against_peers(args):
 
 
 def scaling(args):
-    for name in args.only or (
-        "grid",
-        "shuffled-grid",
-        "FLA.gr.xz",
-        "grid-10M",
-        "star",
-        "power-law",
-    ):
+    grid = harness.load("grid", args.graphs)
+    for name in args.only or SCALING:
         G = harness.load(name, args.graphs)
-        tasks = [lambda G=G, t=t: nd.blocks(G, 64, threads=t) for t in (1, 2)]
-        one, two = harness.median_seconds(*tasks, repeats=3 if G.m < 4 * 10**6 else 1)
+        calls = (grid, 2), (G, 1), (G, 2)
+        tasks = [partial(nd.blocks, graph, 64, threads=threads) for graph, threads in calls]
+        base, one, two = harness.median_seconds(*tasks)
         command = [sys.executable, __file__, "memory", "--graphs", args.graphs, "--only", name]
         memory = subprocess.check_output(command, text=True).strip()
-        yield name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}×", memory
+        yield name, f"{two / base:.1f}", f"{one / two:.2f}×", memory
 
 
 def memory(args):
@@ -140,7 +137,7 @@ TABLES = {
         "graph|cap|cut|fill|colours (DSatur)|heaviest ÷ lightest|seconds|cut ÷ METIS|speed-up"
         "|its parts over the cap; in pieces|cut ÷ KaHIP|speed-up|its parts over the cap; in pieces",
     ),
-    "scaling": (scaling, "graph|1 thread, s|2 threads, s|speed-up|bytes a node"),
+    "scaling": (scaling, "graph|time ÷ the grid's|2 threads' speed ÷ 1's|bytes a node"),
     "gauss-seidel": (
         gauss_seidel,
         "Laplacian|iterations, natural order|by blocks|change|sweep's speed ÷ PyAMG's",

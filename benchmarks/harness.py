@@ -3,6 +3,7 @@
 import argparse
 import statistics
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -73,6 +74,15 @@ def median_seconds(*tasks: Callable[[], object], repeats: int = 5) -> list[float
             task()
             taken.append(time.perf_counter() - start)
     return [statistics.median(taken[1:]) for taken in times]
+
+
+def peak_bytes(task: Callable[[], object]) -> int:
+    """The most memory that `task` has reserved at one time. Kernels reserve none themselves."""
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

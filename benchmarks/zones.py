@@ -8,10 +8,9 @@
 import heapq
 import statistics
 import time
-import tracemalloc
 
 import numpy as np
-from harness import load, median_seconds, parser, print_table
+from harness import load, median_seconds, parser, peak_bytes, print_table
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, eye_array, vstack
 from scipy.sparse.csgraph import dijkstra
@@ -149,15 +148,6 @@ def timing(cases, folder, repeats, memory=False):
                 times = f"{seconds:.2f} s", f"{peer:.2f} s", f"{seconds / peer:.1f}"
                 more = [f"{peak_bytes(task) / (graph.n + graph.m):.0f}"] if memory else []
                 yield short(name), kind, radius, *times, *more
-
-
-def peak_bytes(task):
-    """The most memory that `task` has reserved at one time."""
-    tracemalloc.start()
-    task()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def main():
