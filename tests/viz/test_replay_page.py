@@ -338,3 +338,21 @@ def test_a_notebook_shows_it_in_a_frame(page, tmp_path):
         assert page["moment"].text == "Colour 0, phase 1, step 1."
     finally:
         page.driver.switch_to.default_content()
+
+
+@pytest.mark.parametrize("style", ["width: 0", "width: 40px", "height: 0", "display: none"])
+@pytest.mark.parametrize("messages", [False, True])
+def test_a_frame_that_starts_without_room_works_once_it_has_some(page, tmp_path, style, messages):
+    G, path = nx.path_graph(9), tmp_path / "notebook.html"
+    shown = nd.decompose(G, engine="congest", trace=True).run if messages else G
+    head = f"<meta charset=utf-8><style>iframe {{ {style} !important }}</style>"
+    path.write_text(head + nd.replay(shown)._repr_html_(), "utf-8")
+    page.driver.get(path.as_uri())
+    page.run("document.querySelector('style').remove()")
+    page.driver.switch_to.frame(0)
+    try:
+        before = page["moment"].text
+        page["forward"].click()
+        assert page["moment"].text != before
+    finally:
+        page.driver.switch_to.default_content()

@@ -39,6 +39,7 @@ class TreeView {
     const [left, top] = [3.6 * text, 2.2 * text];
     const column = (width - left - 2 * text) / deepest;
     const row = (height - top - 0.5 * text) / rows;
+    if (!(column > 0 && row > 0)) return; // no room, as in a frame that is not laid out yet
     const largest = Math.min(1.5 * text, Math.max(0.9 * row, 0.6 * text));
     const most = Math.max(...items.map((item) => item.nodes));
     for (const item of items) {
