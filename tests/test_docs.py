@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -41,6 +42,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("MPLBACKEND", "agg")
     np.savetxt("mesh.txt", nd.generators.grid(30, 30).edges(), fmt="%d")
+    shutil.copytree(ROOT / "examples", "examples")
     names = {"__name__": "example"}
     for language, code, line in examples(page):
         if language == "python":
