@@ -1,5 +1,8 @@
 """Users' text, made safe to show."""
 
+LONGEST_DECIMAL_BITS = 2000
+"""Python may refuse to write longer integers in decimal."""
+
 
 def printable(value: object) -> str:
     """`value` as one line in which control characters are escapes, which no terminal obeys."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._runtime.checks import integer
 from .._runtime.progress import Progress, reporting
+from .._runtime.text import LONGEST_DECIMAL_BITS
 from ..errors import InputError
 from ..graph.ball import Ball, Balls, checked_function
 from ..graph.convert import as_graph
@@ -142,7 +143,7 @@ def _recorded(values: Sequence[Any]) -> int | list[Any] | None:
     plain = (
         value is None
         or type(value) in (str, bool)
-        or (type(value) is int and value.bit_length() <= 2000)  # Python limits a number's digits
+        or (type(value) is int and value.bit_length() <= LONGEST_DECIMAL_BITS)
         or (type(value) is float and math.isfinite(value))
         for value in values
     )

@@ -15,6 +15,7 @@ from uuid import UUID
 
 import numpy as np
 
+from .._runtime.text import LONGEST_DECIMAL_BITS
 from .._runtime.types import Array, Int32s
 from ..errors import InputError
 from .adjacency import check_node_count, sorted_distinct
@@ -35,7 +36,6 @@ _AS_TEXT: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] = {
     "uuid": (UUID, str, UUID),
 }
 _COLLECTIONS: dict[str, Any] = {kind.__name__: kind for kind in (frozenset, set, list, dict)}
-_LONGEST_DECIMAL_BITS = 2000  # Python may refuse to write longer integers in decimal
 
 
 def sort_key(label: Any) -> tuple[Any, ...]:
@@ -192,7 +192,7 @@ def to_json(labels: Array, exact: bool = True) -> str:
     def encode(label: Any) -> Any:
         if label is None or isinstance(label, str):
             return label
-        if isinstance(label, int) and label.bit_length() <= _LONGEST_DECIMAL_BITS:
+        if isinstance(label, int) and label.bit_length() <= LONGEST_DECIMAL_BITS:
             return label
         if isinstance(label, float) and math.isfinite(label):
             return label

@@ -202,15 +202,16 @@ def are_cells(table: Table, columns: Sequence[Column]) -> bool:
     cells, (first, *others) = [row[start:] for row in table], columns[start:]
     if any(len(set(cell)) < len(cell) for cell in cells):
         return False
+    few = len(cells) < 12 and not start
+    if not few and any(likeness(first, other) < 0.5 for other in others[: 1 if start else None]):
+        return False
     seen = Counter(frozenset(pair) for cell in cells for pair in combinations(cell[:8], 2))
-    if len(cells) < 12 and not start:
+    if few:
         # A few rows must be one whole surface of triangles, and no path such as 1 2 3, 2 3 4.
         uses = Counter(seen.values())
         is_path = list(first.top[1:]) == list(others[0].top[:-1]) and uses[2] < len(cells)
         whole = max(uses) == 2 and uses[2] >= len(cells) - 1
         return len(others) == 2 and len(cells) > 3 and whole and not is_path
-    if any(likeness(first, other) < 0.5 for other in others[: 1 if start else None]):
-        return False
     joined = sum(any(seen[frozenset((end, cell[2]))] > 1 for end in cell[:2]) for cell in cells)
     return joined > 0.6 * len(cells)
 

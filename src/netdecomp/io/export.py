@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, BinaryIO
 
+from .._runtime.text import LONGEST_DECIMAL_BITS
 from .._runtime.types import Array
 from ..graph.adjacency import pieces
 
@@ -31,7 +32,7 @@ def _cells(column: Array) -> Iterable[str]:
 
 
 def _cell(value: Any) -> str:
-    long = type(value) is int and value.bit_length() > 2000  # `str` limits a number's digits
+    long = type(value) is int and value.bit_length() > LONGEST_DECIMAL_BITS
     text = str(Decimal(value) if long else value)
     if type(value) not in (int, float) and _FORMULA.match(text):
         text = "'" + text
