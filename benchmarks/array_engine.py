@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import load, median_seconds, parser, print_table, search
+from harness import load, median_seconds, parser, print_table, resident_bytes, search
 
 import netdecomp as nd
 
@@ -31,11 +31,6 @@ def speed(folder: Path) -> None:
     header = ["graph", "SciPy BFS", "1 thread", "2 threads", "÷ BFS", "speed-up", "verify ÷ it"]
     names = (*MAIN, "star", "path", "power-law")
     print_table(header, (speed_row(name, load(name, folder)) for name in names))
-
-
-def resident_bytes(field: str) -> int:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
 
 
 def scale(folder: Path) -> None:

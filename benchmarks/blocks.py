@@ -90,17 +90,12 @@ def scaling(args):
 
 def memory(args):
     """Print the peak resident bytes for each node, the graph included. Linux only."""
-
-    def resident(key):
-        lines = Path("/proc/self/status").read_text().splitlines()
-        return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(key))
-
     nd.blocks(nd.generators.mesh(200, 200), 64)
-    before = resident("VmRSS")
+    before = harness.resident_bytes("VmRSS")
     G = harness.load(args.only[0], args.graphs)
     Path("/proc/self/clear_refs").write_text("5")  # forget the peak of building the graph
     nd.blocks(G, 64, threads=2)
-    print(round((resident("VmHWM") - before) / G.n))
+    print(round((harness.resident_bytes("VmHWM") - before) / G.n))
 
 
 def gauss_seidel(args):

@@ -9,10 +9,11 @@ import re
 import statistics
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from harness import median_seconds
 
 import netdecomp as nd
 
@@ -74,9 +75,6 @@ def in_turns(
     """The median seconds of `task` and of the program. Each turn of either has a warm-up."""
     ours, theirs = [], []
     for _ in range(repeats):
-        task()
-        start = time.perf_counter()
-        task()
-        ours.append(time.perf_counter() - start)
+        ours += median_seconds(task, repeats=1)
         theirs.append(seconds(folder, program, file, threads, rounds=1))
     return statistics.median(ours), statistics.median(theirs)

@@ -85,6 +85,12 @@ def peak_bytes(task: Callable[[], object]) -> int:
     return peak
 
 
+def resident_bytes(field: str) -> int:
+    """This process's ``VmRSS``, or its peak ``VmHWM``. Needs Linux."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a Markdown table, each row as soon as it is there."""
     print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
