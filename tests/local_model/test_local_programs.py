@@ -99,7 +99,9 @@ def test_slocal_shows_the_rule_the_array_engines_balls(seed):
     assert nd.verify(graph, run, rule=everything_seen, inputs=inputs)
 
 
-@pytest.mark.parametrize("output", [None, False, 0, "", (), 2.5, np.float32(1), frozenset("a")])
+@pytest.mark.parametrize(
+    "output", [None, False, 0, "", (), 2.5, np.float32(1), frozenset("a"), frozenset([1, 2])]
+)
 def test_an_output_keeps_its_type_across_edges(output):
     run, expected = both(nd.slocal, PATH, lambda ball: output, 1)
     assert repr(run.outputs) == repr(expected.outputs)
